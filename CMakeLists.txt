@@ -12,9 +12,7 @@ include(cmake/Targets.cmake)
 
 # A build folder has the layout of an installed prefix, so one relative lookup serves both.
 foreach(folder core analyzer ebpf profiler runtime cli samples)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 if(HMRT_TESTS)

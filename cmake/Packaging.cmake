@@ -3,7 +3,7 @@ include(${CMAKE_CURRENT_LIST_DIR}/export/Export.cmake)
 add_subdirectory(${CMAKE_CURRENT_LIST_DIR}/manual)
 
 install(DIRECTORY docs DESTINATION share/doc/hmrt)
-install(FILES README.md DESTINATION share/doc/hmrt OPTIONAL)
+install(FILES README.md LICENSE DESTINATION share/doc/hmrt)
 install(DIRECTORY samples/systemd DESTINATION share/doc/hmrt/examples)
 
 include(${CMAKE_CURRENT_LIST_DIR}/debian/Debian.cmake)

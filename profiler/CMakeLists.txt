@@ -7,12 +7,10 @@ hmrt_source_target(hmrt_profiler)
 target_link_libraries(hmrt_profiler PUBLIC hmrt_core PkgConfig::PROFILER_DEPS iberty Threads::Threads)
 target_link_options(hmrt_profiler INTERFACE -Wl,-u,set_mempolicy) # takes in libnuma_guard.c
 
-include(samplers/Samplers.cmake OPTIONAL)
-include(exact/Exact.cmake OPTIONAL)
+include(samplers/Samplers.cmake)
+include(exact/Exact.cmake)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/agent/main.c)
-  add_executable(hmrt-agent agent/main.c)
-  hmrt_source_target(hmrt-agent)
-  target_link_libraries(hmrt-agent PRIVATE hmrt_profiler)
-  hmrt_libexec_target(hmrt-agent)
-endif()
+add_executable(hmrt-agent agent/main.c)
+hmrt_source_target(hmrt-agent)
+target_link_libraries(hmrt-agent PRIVATE hmrt_profiler)
+hmrt_libexec_target(hmrt-agent)

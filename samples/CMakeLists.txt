@@ -1,6 +1,2 @@
-# Each subfolder with a CMakeLists.txt declares its own targets.
-file(GLOB parts CONFIGURE_DEPENDS */CMakeLists.txt)
-foreach(part ${parts})
-  cmake_path(GET part PARENT_PATH folder)
-  add_subdirectory(${folder})
-endforeach()
+add_subdirectory(kvd)
+add_subdirectory(pinning)

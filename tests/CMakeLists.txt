@@ -10,16 +10,21 @@ function(hmrt_test name label)
     "SOURCE_DIR=${PROJECT_SOURCE_DIR};BUILD_DIR=${PROJECT_BINARY_DIR};SHARED_DIR=${shared_dir}")
 endfunction()
 
+# hmrt_test_program(SOURCE LIBRARY...): a program that calls the product's own code, named after its source.
+function(hmrt_test_program source)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/generated)
+  target_link_libraries(${name} PRIVATE ${ARGN})
+  hmrt_sanitize(${name})
+endfunction()
+
 # unit/NAME_test.c: a cmocka program, linked with every layer.
 hmrt_glob(unit_sources unit/*_test.c)
 add_custom_target(unit_tests)
 foreach(source ${unit_sources})
   cmake_path(GET source STEM name)
-  add_executable(${name} ${source})
-  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/generated)
-  target_link_libraries(${name} PRIVATE $<TARGET_NAME_IF_EXISTS:hmrt_analyzer>
-                        $<TARGET_NAME_IF_EXISTS:hmrt_profiler> hmrt_core PkgConfig::CMOCKA Threads::Threads)
-  hmrt_sanitize(${name})
+  hmrt_test_program(${source} hmrt_analyzer hmrt_profiler hmrt_core PkgConfig::CMOCKA Threads::Threads)
   add_dependencies(unit_tests ${name})
   hmrt_test(unit/${name} unit ${name})
 endforeach()

@@ -1,5 +1,4 @@
-/* Writes the manual pages and the tables of the bash completion. It runs in the build, and is not installed.
- */
+/* Writes the manual pages and the completion's tables. It runs in the build, and is not installed. */
 #include <limits.h>
 #include <stdlib.h>
 

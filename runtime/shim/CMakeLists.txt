@@ -14,7 +14,4 @@ set_target_properties(hmrt_shim PROPERTIES OUTPUT_NAME hmrt INSTALL_RPATH "" SKI
                                            LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 install(TARGETS hmrt_shim EXPORT hmrt DESTINATION lib)
 
-file(GLOB parts CONFIGURE_DEPENDS ../pools/*.cmake ../taps/*.cmake)
-foreach(part ${parts})
-  include(${part})
-endforeach()
+include(../pools/Pools.cmake)

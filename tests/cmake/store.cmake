@@ -1,12 +1,5 @@
-# The object store's benchmarks, and its copies for ThreadSanitizer.
+# The object store's unit test, and copies of the store and the server for ThreadSanitizer.
 target_link_libraries(store_test PRIVATE hmrt_store)
-
-foreach(name store_policies kvd_load)
-  add_executable(${name} bench/${name}.c)
-  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
-  target_link_libraries(${name} PRIVATE hmrt_store hmrt_core)
-  hmrt_sanitize(${name})
-endforeach()
 
 include(CheckLinkerFlag)
 check_linker_flag(C -fsanitize=thread HMRT_HAS_TSAN)

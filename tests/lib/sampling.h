@@ -1,5 +1,4 @@
-/* For tests of a sampler: runs a function in a child process, with the sampler attached as the agent would.
- */
+/* For tests of a sampler: runs a function in a child, with the sampler attached as the agent would. */
 #pragma once
 
 #include "tests/lib/unit.h"

@@ -108,8 +108,10 @@ static int read_all(struct hmrt_trace_reader *reader, struct hmrt_error *error) 
 }
 
 int main(int argc, char **argv) {
-    if (argc != 2)
+    if (argc != 2) {
+        fputs("usage: trace_totals TRACE\n", stderr);
         return 2;
+    }
     hmrt_trace_await(argv[1]);
     int fd = open(argv[1], O_RDONLY);
     sites.rows = json_object_new_object();

@@ -5,6 +5,7 @@
 /* Both of hmrt-kvd's protocols, on a real store. The replies must not depend on how the input is cut up. */
 #include <stdlib.h>
 
+#include "runtime/store/state.h"
 #include "samples/kvd/session.h"
 
 static uint32_t frozen_clock(void *context) {
@@ -12,16 +13,29 @@ static uint32_t frozen_clock(void *context) {
     return 1700000000;
 }
 
-static struct kvd_buffer converse(const uint8_t *data, size_t size, size_t piece_bytes) {
-    static struct kvd_service service;
-    service = (struct kvd_service){.item_bytes = 1024, .threads = 1};
-    const struct hmrt_store_config config = {.struct_bytes = sizeof(config),
-                                             .memory_bytes = 64 << 10,
-                                             .slow_nodes = "none",
-                                             .seed = 1,
-                                             .clock = frozen_clock};
-    if (hmrt_store_open(&config, &service.store, NULL, 0))
+/* Opening a store costs ten times what a conversation does, so one is brought back to its first state. Only
+ * its totals live on, which `stats` shows beside the time. */
+static struct hmrt_store *empty_store(void) {
+    static struct hmrt_store *store;
+    static const struct hmrt_store_config config = {.struct_bytes = sizeof(config),
+                                                    .memory_bytes = 64 << 10,
+                                                    .slow_nodes = "none",
+                                                    .seed = 1,
+                                                    .clock = frozen_clock};
+    if (!store && hmrt_store_open(&config, &store, NULL, 0))
         abort();
+    /* A flush restarts the engine's clock of requests only if it has held an object. */
+    if (hmrt_store_set(store, "k", 1, "", &(struct hmrt_store_meta){0}, HMRT_STORE_ALWAYS))
+        abort();
+    hmrt_store_flush(store, 0);
+    store->last_cas = 0;
+    return store;
+}
+
+static struct kvd_buffer converse(const uint8_t *data, size_t size, size_t piece_bytes) {
+    static struct kvd_service service = {.item_bytes = 1024, .threads = 1};
+    service.store = empty_store();
+    service.verbosity = 0;
     struct kvd_session session = {.service = &service, .counters = service.counters};
     struct kvd_buffer replies = {0};
     enum kvd_step step = KVD_STEP_NEED_INPUT;
@@ -35,7 +49,6 @@ static struct kvd_buffer converse(const uint8_t *data, size_t size, size_t piece
         } while (step == KVD_STEP_DONE);
     }
     kvd_session_free(&session);
-    hmrt_store_close(service.store);
     return replies;
 }
 

@@ -3,7 +3,7 @@
 
 #include "analyzer/budget/model.h"
 #include "analyzer/budget/study.h"
-#include "analyzer/report/profile.h"
+#include "analyzer/profile/profile.h"
 
 struct hmrt_demand {
     struct hmrt_budget_object *objects;

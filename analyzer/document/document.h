@@ -61,6 +61,10 @@ static inline struct hmrt_value hmrt_integer(uint64_t integer) {
 static inline struct hmrt_value hmrt_number(double number) {
     return (struct hmrt_value){.kind = HMRT_NUMBER, .number = number};
 }
+/* Of nothing, 0. */
+static inline struct hmrt_value hmrt_share(double part, double whole) {
+    return hmrt_number(whole > 0 ? part / whole : 0);
+}
 static inline struct hmrt_value hmrt_string(const char *text) {
     return (struct hmrt_value){.kind = text ? HMRT_TEXT : HMRT_NOTHING, .text = text};
 }

@@ -1,7 +1,7 @@
 /* Chooses the tier of each site of a profile, within a DRAM budget. */
 #pragma once
 
-#include "analyzer/report/profile.h"
+#include "analyzer/profile/profile.h"
 #include "core/units.h"
 
 struct hmrt_choice {

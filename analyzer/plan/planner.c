@@ -4,17 +4,23 @@
 #include <string.h>
 
 #include "analyzer/plan/choice.h"
+#include "analyzer/profile/labels.h"
 #include "core/array.h"
 #include "core/plan.h"
 
+enum { TEXT_ROWS = 12 };
+
+static const double NOTED_SHARE =
+    0.01; /* of the writes: a site left to the placer is then named in a comment */
+
 struct planner {
-    struct hmrt_profile profile;
+    struct hmrt_profile *profile;
     struct hmrt_choices choices;
     struct hmrt_document *document;
     struct hmrt_plan_module modules[HMRT_PLAN_MAX_MODULES];
     const struct hmrt_frame_fact *module_frames[HMRT_PLAN_MAX_MODULES]; /* a frame in each */
     size_t module_count;
-    struct hmrt_plan_entry entries[HMRT_PLAN_MAX_ENTRIES];
+    struct hmrt_plan_entry *entries; /* room for every choice */
     size_t entry_count;
 };
 
@@ -40,7 +46,7 @@ static uint32_t module_of(struct planner *planner, const struct hmrt_frame_fact 
 }
 
 static const char *label_of(struct planner *planner, const struct hmrt_choice *choice) {
-    return hmrt_site_label(&planner->profile.names, &planner->profile, choice->site);
+    return hmrt_site_label(&planner->profile->names, planner->profile, choice->site);
 }
 
 static const char *describe(struct planner *planner, const struct hmrt_choice *choice) {
@@ -53,7 +59,7 @@ static const char *describe(struct planner *planner, const struct hmrt_choice *c
 /* False if the plan's limits leave no room for it. */
 static bool add_entry(struct planner *planner, const struct hmrt_choice *choice) {
     struct hmrt_plan_entry entry = {.tier = choice->tier, .comment = describe(planner, choice)};
-    const struct hmrt_frame_fact *frames = &planner->profile.frames[choice->site->first_frame];
+    const struct hmrt_frame_fact *frames = &planner->profile->frames[choice->site->first_frame];
     for (size_t i = 0; i < choice->site->frame_count && *frames[i].module; i++) {
         if (frames[i].inlined || entry.frame_count == HMRT_CONTEXT_FRAMES)
             continue;
@@ -68,8 +74,9 @@ static bool add_entry(struct planner *planner, const struct hmrt_choice *choice)
     return true;
 }
 
-static const char *const tier_names[] = {
-    [HMRT_TIER_DRAM] = "dram", [HMRT_TIER_SLOW] = "slow", [HMRT_TIER_UNKNOWN] = "placer"};
+static const char *tier_name(enum hmrt_tier tier) {
+    return hmrt_tier_label(tier) ?: "placer";
+}
 
 /* Adds the tiers' totals to the document, and returns them as the plan's opening comment. */
 static const char *show_totals(struct planner *planner) {
@@ -85,7 +92,7 @@ static const char *show_totals(struct planner *planner) {
     const char *comment =
         hmrt_document_format(document, "For %s of DRAM, from %s writes. Use it with HMRT_PLAN.",
                              hmrt_format_size(planner->choices.budget_bytes).text,
-                             hmrt_profile_is_sampled(&planner->profile) ? "sampled" : "exact");
+                             hmrt_profile_is_sampled(planner->profile) ? "sampled" : "exact");
     for (enum hmrt_tier tier = 0; tier <= HMRT_TIER_UNKNOWN; tier++) {
         struct hmrt_choice sum = {0};
         size_t sites = 0;
@@ -95,7 +102,7 @@ static const char *show_totals(struct planner *planner) {
             sum.bytes += choice->tier == tier ? choice->bytes : 0;
             sum.write_share += choice->tier == tier ? choice->write_share : 0;
         }
-        HMRT_CELLS(table, hmrt_string(tier_names[tier]), hmrt_integer(sites), hmrt_integer(sum.bytes),
+        HMRT_CELLS(table, hmrt_string(tier_name(tier)), hmrt_integer(sites), hmrt_integer(sum.bytes),
                    hmrt_number(sum.write_share));
         comment = hmrt_document_format(document, "%s\n%s: %s, with %s of the writes.", comment,
                                        meanings[tier], hmrt_format_size(sum.bytes).text,
@@ -110,7 +117,7 @@ static void show_choices(struct planner *planner) {
         {"bytes", "Memory", HMRT_UNIT_BYTES},   {"write_share", "Writes", HMRT_UNIT_SHARE},
         {NULL, "Allocated by", HMRT_UNIT_NONE},
     };
-    struct hmrt_profile *profile = &planner->profile;
+    struct hmrt_profile *profile = planner->profile;
     struct hmrt_table *table = hmrt_document_table(
         planner->document, "sites", "The most benefit for each byte first", columns, HMRT_COUNT(columns));
     for (size_t i = 0; i < planner->choices.count; i++) {
@@ -120,10 +127,10 @@ static void show_choices(struct planner *planner) {
             names[frame] =
                 hmrt_frame_name(&profile->names, &profile->frames[choice->site->first_frame + frame]);
         HMRT_CELLS(table, hmrt_strings(names, choice->site->frame_count),
-                   hmrt_string(tier_names[choice->tier]), hmrt_integer(choice->bytes),
+                   hmrt_string(tier_name(choice->tier)), hmrt_integer(choice->bytes),
                    hmrt_number(choice->write_share), hmrt_string(label_of(planner, choice)));
     }
-    hmrt_table_limit(table, 12);
+    hmrt_table_limit(table, TEXT_ROWS);
     hmrt_document_note(planner->document, "The placer keeps memory that no stack names, that is too small to "
                                           "matter, or that is busy but too large for DRAM.");
 }
@@ -135,14 +142,14 @@ static int write_plan(struct planner *planner, FILE *stream, struct hmrt_error *
             choice->tier = HMRT_TIER_UNKNOWN;
     }
     hmrt_document_section(planner->document,
-                          hmrt_profile_is_sampled(&planner->profile) ? HMRT_BASIS_SAMPLED : HMRT_BASIS_EXACT,
+                          hmrt_profile_is_sampled(planner->profile) ? HMRT_BASIS_SAMPLED : HMRT_BASIS_EXACT,
                           "Plan");
     hmrt_document_fact(planner->document, "dram_bytes", "DRAM budget", HMRT_UNIT_BYTES,
                        hmrt_integer(planner->choices.budget_bytes));
     const char *comment = show_totals(planner);
     for (size_t i = 0; i < planner->choices.count; i++) {
         const struct hmrt_choice *choice = &planner->choices.items[i];
-        if (choice->tier == HMRT_TIER_UNKNOWN && choice->write_share >= 0.01)
+        if (choice->tier == HMRT_TIER_UNKNOWN && choice->write_share >= NOTED_SHARE)
             comment = hmrt_document_format(planner->document, "%s\n  %s", comment, describe(planner, choice));
     }
     show_choices(planner);
@@ -157,7 +164,7 @@ static int deliver(struct planner *planner, FILE *stream, struct hmrt_error *err
     size_t bytes = 0;
     FILE *memory = open_memstream(&text, &bytes);
     int result = memory ? write_plan(planner, memory, error) : 0;
-    if (!memory || fclose(memory) || !text || planner->profile.names.out_of_memory)
+    if (!memory || fclose(memory) || !text || planner->profile->names.out_of_memory)
         result = hmrt_fail(error, ENOMEM, "out of memory");
     if (!result && stream)
         fputs(text, stream);
@@ -166,26 +173,29 @@ static int deliver(struct planner *planner, FILE *stream, struct hmrt_error *err
     return result;
 }
 
+int hmrt_plan_profile(struct hmrt_profile *profile, const struct hmrt_amount *dram, FILE *stream,
+                      struct hmrt_document *document, struct hmrt_error *error) {
+    struct planner planner = {.profile = profile, .document = document};
+    int result = hmrt_choose_tiers(profile, dram, &planner.choices);
+    if (result == -ENODATA)
+        hmrt_error_set(error, ENODATA,
+                       "no write to a site was seen, so there is nothing to plan by; run for longer, or use "
+                       "'hmrt run --exact'");
+    else if (result || !(planner.entries = calloc(planner.choices.count, sizeof(*planner.entries))))
+        result = hmrt_fail(error, ENOMEM, "out of memory");
+    else
+        result = deliver(&planner, stream, error);
+    free(planner.entries);
+    free(planner.choices.items);
+    return result;
+}
+
 int hmrt_make_plan(const char *trace_path, const struct hmrt_amount *dram, FILE *stream,
                    struct hmrt_document *document, struct hmrt_error *error) {
-    struct planner *planner = calloc(1, sizeof(*planner));
-    if (!planner)
-        return hmrt_fail(error, ENOMEM, "out of memory");
-    planner->document = document;
-    int result = hmrt_profile_load(&planner->profile, trace_path, error);
-    if (!result) {
-        result = hmrt_choose_tiers(&planner->profile, dram, &planner->choices);
-        if (result)
-            hmrt_error_set(error, -result, "%s: %s", trace_path,
-                           result == -ENODATA
-                               ? "no write to a site was seen, so there is nothing to plan by; run "
-                                 "for longer, or use 'hmrt run --exact'"
-                               : "out of memory");
-    }
-    if (!result)
-        result = deliver(planner, stream, error);
-    free(planner->choices.items);
-    hmrt_profile_clear(&planner->profile);
-    free(planner);
+    struct hmrt_profile profile = {0};
+    int result = hmrt_profile_load(&profile, trace_path, error);
+    if (!result && (result = hmrt_plan_profile(&profile, dram, stream, document, error)))
+        hmrt_error_prefix(error, result, "%s", trace_path);
+    hmrt_profile_clear(&profile);
     return result;
 }

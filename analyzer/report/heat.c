@@ -69,7 +69,7 @@ static const char *row_label(uint64_t page, const struct hmrt_profile *profile,
     return hmrt_document_format(document, "%s %" PRIu64 "  0x%" PRIx64, process->name, process->pid, address);
 }
 
-int hmrt_heat_show(struct hmrt_heat *heat, const struct hmrt_profile *profile,
+int hmrt_heat_show(struct hmrt_heat *heat, const struct hmrt_profile *profile, bool is_sampled,
                    struct hmrt_document *document) {
     const bool is_timed = hmrt_profile_is_sampled(profile);
     if (!heat->bands.count)
@@ -102,6 +102,7 @@ int hmrt_heat_show(struct hmrt_heat *heat, const struct hmrt_profile *profile,
         .row_labels = labels,
         .cells = cells,
     };
+    hmrt_document_section(document, is_sampled ? HMRT_BASIS_SAMPLED : HMRT_BASIS_EXACT, "Heat map");
     hmrt_document_heat_map(document, &map);
     free(cells);
     return 0;

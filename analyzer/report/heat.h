@@ -3,7 +3,7 @@
 #pragma once
 
 #include "analyzer/document/document.h"
-#include "analyzer/report/profile.h"
+#include "analyzer/profile/profile.h"
 
 enum { HMRT_HEAT_COLUMNS = 256, HMRT_HEAT_BANDS = 1024 };
 
@@ -21,7 +21,8 @@ struct hmrt_heat {
 
 /* `time` is in nanoseconds for a sampled run, and otherwise counts references. Returns 0 or -ENOMEM. */
 int hmrt_heat_add(struct hmrt_heat *heat, uint64_t page, uint64_t time, double writes);
-/* `profile` names the processes of our own trace. Returns 0 or -ENOMEM. */
-int hmrt_heat_show(struct hmrt_heat *heat, const struct hmrt_profile *profile,
+/* Adds a section, unless the map is empty. `profile` names the processes of our own trace. Returns 0 or
+ * -ENOMEM. */
+int hmrt_heat_show(struct hmrt_heat *heat, const struct hmrt_profile *profile, bool is_sampled,
                    struct hmrt_document *document);
 void hmrt_heat_clear(struct hmrt_heat *heat);

@@ -1,8 +1,6 @@
 #include "analyzer/report/keys.h"
 
 #include <errno.h>
-#include <inttypes.h>
-#include <stdio.h>
 
 #include "core/array.h"
 #include "core/units.h"
@@ -137,12 +135,4 @@ int hmrt_key_tally_total(const struct hmrt_key_tally *tally, struct hmrt_key_tot
 int hmrt_key_compare(const void *left, const void *right) {
     const struct hmrt_key *a = left, *b = right;
     return HMRT_LARGER_FIRST(hmrt_requests_sum(a->requests), hmrt_requests_sum(b->requests));
-}
-
-const char *hmrt_key_name(const struct hmrt_profile *profile, uint64_t key, char digits[static 17]) {
-    const char *const *text = HMRT_ROW_FIND(&profile->key_texts, key);
-    if (text)
-        return *text;
-    snprintf(digits, 17, "%016" PRIx64, key);
-    return digits;
 }

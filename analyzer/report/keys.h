@@ -2,12 +2,11 @@
 #pragma once
 
 #include "analyzer/pages/study.h"
-#include "analyzer/report/profile.h"
+#include "analyzer/profile/profile.h"
 
 enum {
     HMRT_OPERATIONS = HMRT_OP_DELETE + 1,
     HMRT_SIZE_CLASSES = 28, /* size unknown; up to 64 bytes; then one for each doubling */
-    HMRT_MAX_KEYS = 1 << 24,
 };
 
 struct hmrt_key {
@@ -25,7 +24,7 @@ struct hmrt_key_tally {
     uint64_t requests[HMRT_OPERATIONS];
     uint64_t hits, misses;
     uint64_t
-        beyond_limit; /* requests for keys after the first HMRT_MAX_KEYS, which count only in the totals */
+        beyond_limit; /* requests for keys after the first HMRT_MAX_KEYS: they count only in the totals */
 };
 
 /* Sums over keys, which add up across traces. */
@@ -55,6 +54,3 @@ int hmrt_key_tally_total(const struct hmrt_key_tally *tally, struct hmrt_key_tot
 
 /* The most requested first. */
 int hmrt_key_compare(const void *left, const void *right);
-
-/* The key's text if the trace has it, and otherwise its hash, spelled into `digits`. */
-const char *hmrt_key_name(const struct hmrt_profile *profile, uint64_t key, char digits[static 17]);

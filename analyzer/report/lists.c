@@ -2,8 +2,14 @@
 #include <errno.h>
 #include <string.h>
 
+#include "analyzer/profile/labels.h"
 #include "analyzer/report/totals.h"
 #include "core/array.h"
+
+enum {
+    MOST_NOTES = 10000,      /* not --rows, which must not hide what was missed */
+    ROWS_BEFORE_PRUNING = 8, /* for each one that is kept */
+};
 
 /* Ids repeat between traces. */
 static uint64_t key_of(size_t trace, uint64_t id) {
@@ -86,7 +92,7 @@ static int add_notes(struct hmrt_totals *totals, const struct hmrt_profile *prof
         const struct hmrt_process_fact *process = HMRT_ROW_FIND(&profile->processes, note->process);
         const uint64_t key =
             hmrt_name_hash(note->text) + hmrt_mix(hmrt_name_hash(process ? process->name : NULL));
-        if (totals->notes.count >= totals->most_rows && !HMRT_ROW_FIND(&totals->notes, key))
+        if (totals->notes.count == MOST_NOTES && !HMRT_ROW_FIND(&totals->notes, key))
             continue;
         struct hmrt_note_row *row = HMRT_ROW(&totals->notes, key);
         if (!row)
@@ -107,7 +113,7 @@ static int add_keys(struct hmrt_totals *totals, struct hmrt_scan *scan) {
         return -ENOMEM;
     for (size_t i = 0; i < scan->keys.keys.count; i++) {
         const struct hmrt_key *key = &scan->keys.keys.rows[i];
-        char digits[17];
+        char digits[HMRT_KEY_DIGITS_BYTES];
         const char *name = hmrt_key_name(&scan->profile, key->key, digits);
         struct hmrt_key_row *row = HMRT_ROW(&totals->keys, hmrt_name_hash(name));
         if (!row)
@@ -163,7 +169,7 @@ int hmrt_totals_add_lists(struct hmrt_totals *totals, struct hmrt_scan *scan, si
         return -ENOMEM;
     const size_t rows =
         totals->processes.count + totals->objects.count + totals->code.count + totals->keys.count;
-    return rows / 8 > totals->most_rows ? keep_hottest(totals) : 0;
+    return rows / ROWS_BEFORE_PRUNING > totals->most_rows ? keep_hottest(totals) : 0;
 }
 
 int hmrt_totals_finish(struct hmrt_totals *totals) {

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "analyzer/profile/labels.h"
 #include "analyzer/report/totals.h"
 
 struct hmrt_view {
@@ -10,6 +11,10 @@ struct hmrt_view {
     const struct hmrt_profile *profile; /* of the only trace; NULL for several */
     struct hmrt_document *document;
 };
+
+/* The whole report, from finished totals. `only` is the scan of the only trace, and NULL for several. */
+int hmrt_show_report(const struct hmrt_totals *totals, struct hmrt_scan *only, struct hmrt_document *document,
+                     struct hmrt_error *error);
 
 /* The findings that need no more than a trace's facts, which also make the summary of a run. */
 void hmrt_find_outcome(const struct hmrt_view *view);
@@ -37,11 +42,6 @@ static inline const char *hmrt_say_share(const struct hmrt_view *view, double pa
     return hmrt_document_quantity(view->document, whole > 0 ? part / whole : 0, HMRT_UNIT_SHARE);
 }
 
-/* Of nothing, 0. */
-static inline struct hmrt_value hmrt_share(double part, double whole) {
-    return hmrt_number(whole > 0 ? part / whole : 0);
-}
-
 /* Nothing where there were no writes, or the estimator lacked its reads. */
 static inline struct hmrt_value hmrt_caught_share(enum hmrt_estimator_kind kind, uint64_t caught,
                                                   uint64_t writes, bool lacks_reads) {
@@ -66,9 +66,4 @@ static inline bool hmrt_was_placed(const struct hmrt_totals *totals) {
 
 static inline bool hmrt_tier_is_real(const struct hmrt_totals *totals) {
     return totals->on_real_tier && totals->on_real_tier >= totals->watched;
-}
-
-static inline const char *hmrt_tier_label(uint64_t tier) {
-    static const char *const labels[] = {[HMRT_TIER_DRAM] = "dram", [HMRT_TIER_SLOW] = "slow"};
-    return tier < HMRT_TIER_UNKNOWN ? labels[tier] : NULL;
 }

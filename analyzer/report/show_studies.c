@@ -3,13 +3,19 @@
 #include "analyzer/report/show.h"
 #include "core/array.h"
 
+/* With no writes in any stream, one of reads alone, if there is one. */
 static enum hmrt_source best_source(const struct hmrt_totals *totals, enum hmrt_grain grain,
                                     bool writes_only) {
-    uint64_t writes[HMRT_SOURCE_COUNT];
-    for (uint32_t source = 0; source < HMRT_SOURCE_COUNT; source++)
-        writes[source] =
-            writes_only && hmrt_source_sees_reads(source) ? 0 : totals->findings[source][grain].writes;
-    return hmrt_best_source(writes);
+    uint64_t writes[HMRT_SOURCE_COUNT] = {0};
+    enum hmrt_source any = HMRT_SOURCE_FOREIGN;
+    for (enum hmrt_source source = 0; source < HMRT_SOURCE_COUNT; source++) {
+        if (!totals->findings[source][grain] || (writes_only && hmrt_source_sees_reads(source)))
+            continue;
+        writes[source] = totals->findings[source][grain]->writes;
+        any = source;
+    }
+    const enum hmrt_source best = hmrt_best_source(writes);
+    return writes[best] ? best : any;
 }
 
 static void show_study(const struct hmrt_view *view, const struct hmrt_findings *findings,
@@ -30,13 +36,8 @@ static void show_study(const struct hmrt_view *view, const struct hmrt_findings 
 
 void hmrt_show_page_study(const struct hmrt_view *view) {
     const struct hmrt_totals *totals = view->totals;
-    enum hmrt_source source = best_source(totals, HMRT_BY_PAGE, false);
-    for (enum hmrt_source other = 0; other < HMRT_SOURCE_COUNT && !totals->findings[source][HMRT_BY_PAGE].ids;
-         other++)
-        source = other; /* a stream of reads alone, if there is one */
-    const struct hmrt_findings *findings = &totals->findings[source][HMRT_BY_PAGE];
-    if (!findings->ids)
-        findings = &totals->no_findings;
+    const enum hmrt_source source = best_source(totals, HMRT_BY_PAGE, false);
+    const struct hmrt_findings *findings = totals->findings[source][HMRT_BY_PAGE] ?: &totals->no_findings;
     show_study(view, findings, source, "", "page");
     if (findings->ids && totals->with_stream[source] < totals->traces.count)
         hmrt_document_note(view->document,
@@ -50,8 +51,8 @@ void hmrt_show_page_study(const struct hmrt_view *view) {
         hmrt_show_dram_shares(view->document, findings);
 
     const enum hmrt_source spare_source = best_source(totals, HMRT_BY_PAGE, true);
-    const struct hmrt_findings *spare = &totals->findings[spare_source][HMRT_BY_PAGE];
-    if (findings->writes < HMRT_STUDY_FEWEST_WRITES && spare->writes >= HMRT_STUDY_FEWEST_WRITES) {
+    const struct hmrt_findings *spare = totals->findings[spare_source][HMRT_BY_PAGE];
+    if (findings->writes < HMRT_STUDY_FEWEST_WRITES && spare && spare->writes >= HMRT_STUDY_FEWEST_WRITES) {
         show_study(view, spare, spare_source, "writes_only.", "written page");
         findings = spare;
     }
@@ -90,13 +91,13 @@ void hmrt_show_coarser_studies(const struct hmrt_view *view) {
         enum hmrt_source source;
         const char *prefix, *noun;
     } studies[] = {
-        {&totals->findings[by_object][HMRT_BY_OBJECT], by_object, "by_object.", "object"},
-        {&totals->findings[by_site][HMRT_BY_SITE], by_site, "by_site.", "site"},
-        {&totals->key_findings, HMRT_SOURCE_EXACT, "by_key.", "key"},
+        {totals->findings[by_object][HMRT_BY_OBJECT], by_object, "by_object.", "object"},
+        {totals->findings[by_site][HMRT_BY_SITE], by_site, "by_site.", "site"},
+        {totals->key_findings, HMRT_SOURCE_EXACT, "by_key.", "key"},
     };
     struct hmrt_table *overview = NULL;
     for (size_t i = 0; i < HMRT_COUNT(studies); i++) {
-        if (!studies[i].findings->ids)
+        if (!studies[i].findings)
             continue;
         overview = overview ? overview : start_overview(view);
         add_to_overview(view, overview, studies[i].noun, studies[i].findings);

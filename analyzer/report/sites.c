@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "analyzer/profile/labels.h"
 #include "core/array.h"
 
 static int describe(struct hmrt_merged_sites *sites, struct hmrt_merged_site *merged,

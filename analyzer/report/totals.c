@@ -24,6 +24,10 @@ void hmrt_totals_destroy(struct hmrt_totals *totals) {
         return;
     for (size_t i = 0; i < totals->keys.count; i++)
         free(totals->keys.rows[i].name);
+    for (size_t source = 0; source < HMRT_SOURCE_COUNT; source++)
+        for (size_t grain = 0; grain < HMRT_GRAINS; grain++)
+            free(totals->findings[source][grain]);
+    free(totals->key_findings);
     HMRT_ROWS_CLEAR(&totals->keys);
     HMRT_ROWS_CLEAR(&totals->traces);
     HMRT_ROWS_CLEAR(&totals->processes);
@@ -47,11 +51,12 @@ enum hmrt_source hmrt_best_source(const uint64_t writes[static HMRT_SOURCE_COUNT
     return best;
 }
 
-static void add_findings(struct hmrt_findings *sum, const struct hmrt_findings *findings) {
-    if (sum->top)
-        hmrt_findings_merge(sum, findings);
-    else
-        *sum = *findings;
+static int add_findings(struct hmrt_findings **sum, const struct hmrt_findings *findings) {
+    if (*sum)
+        hmrt_findings_merge(*sum, findings);
+    else if ((*sum = malloc(sizeof(**sum))))
+        **sum = *findings;
+    return *sum ? 0 : -ENOMEM;
 }
 
 static void fill_comparison(struct hmrt_totals *totals, struct hmrt_trace_row *row,
@@ -75,7 +80,8 @@ static int add_studies(struct hmrt_totals *totals, const struct hmrt_scan *scan,
                 return -ENOMEM;
             /* Whole streams add up, whoever recorded them. */
             const enum hmrt_source stream = scan->traits.is_sampled ? source : HMRT_SOURCE_EXACT;
-            add_findings(&totals->findings[stream][grain], &findings);
+            if (add_findings(&totals->findings[stream][grain], &findings))
+                return -ENOMEM;
             if (grain != HMRT_BY_PAGE)
                 continue;
             totals->with_stream[stream]++;
@@ -87,8 +93,7 @@ static int add_studies(struct hmrt_totals *totals, const struct hmrt_scan *scan,
         return 0;
     if (hmrt_study_findings(scan->keys.study, false, &findings))
         return -ENOMEM;
-    add_findings(&totals->key_findings, &findings);
-    return 0;
+    return add_findings(&totals->key_findings, &findings);
 }
 
 static void describe_trace(struct hmrt_totals *totals, const struct hmrt_scan *scan,

@@ -60,7 +60,7 @@ struct hmrt_totals {
     struct hmrt_status_fact status; /* the sum of each watched trace's last, with its memory as last seen */
     struct hmrt_sampler_fact samplers[HMRT_SOURCE_COUNT];
     struct hmrt_traffic traffic;
-    struct hmrt_findings findings[HMRT_SOURCE_COUNT][HMRT_GRAINS]; /* `top` is 0 with no stream */
+    struct hmrt_findings *findings[HMRT_SOURCE_COUNT][HMRT_GRAINS]; /* NULL with no stream */
     struct hmrt_findings no_findings; /* of a sampled stream with nothing in it */
 
     struct hmrt_merged_sites sites;
@@ -74,7 +74,7 @@ struct hmrt_totals {
 
     HMRT_ROWS(struct hmrt_key_row) keys;
     struct hmrt_key_totals key_totals;
-    struct hmrt_findings key_findings;
+    struct hmrt_findings *key_findings; /* or NULL */
     bool keys_are_hashed;
 };
 

@@ -1,7 +1,7 @@
 /* Real memory traffic from hardware counts, and the slowdown that the device model predicts from it. */
 #pragma once
 
-#include "analyzer/report/profile.h"
+#include "analyzer/profile/profile.h"
 
 /* Sums, which add up across traces. All zero where there were no counts. */
 struct hmrt_traffic {

@@ -1,11 +1,12 @@
-/* Follows a growing trace, and knows what has been hot of late. */
+/* What a growing trace has told so far, and what has been hot of late. */
 #pragma once
 
-#include "analyzer/document/document.h"
-#include "analyzer/report/keys.h"
+#include "analyzer/profile/profile.h"
+#include "core/trace/reader.h"
 
 struct hmrt_warm_key {
-    struct hmrt_key key;
+    uint64_t key, gets, sets;
+    uint32_t size;
     double heat;
 };
 
@@ -16,10 +17,7 @@ struct hmrt_warm_site {
 
 /* Heat is a count in which each second weighs more than the one before, so that nothing has to be aged. */
 struct hmrt_live {
-    const char *path;
-    int descriptor;
-    struct hmrt_trace_reader *reader; /* NULL until the file has its header */
-    bool is_running;
+    bool is_running; /* the caller's to set */
     struct hmrt_profile profile;
     struct hmrt_status_fact before; /* the status before the last */
     HMRT_ROWS(struct hmrt_warm_site) sites;
@@ -27,13 +25,11 @@ struct hmrt_live {
     double weight, site_heat, key_heat;
 };
 
-int hmrt_live_open(const char *path, struct hmrt_live **live, struct hmrt_error *error);
-void hmrt_live_close(struct hmrt_live *live);
+/* NULL when out of memory. */
+struct hmrt_live *hmrt_live_create(void);
+void hmrt_live_destroy(struct hmrt_live *live);
 
-/* Reads what has been added, for at most a moment. Returns 1 if there is more, 0, or a negative errno. */
-int hmrt_live_update(struct hmrt_live *live, struct hmrt_error *error);
-
-/* The first line of a screen, and a blank one. */
-void hmrt_live_print_state(const struct hmrt_live *live, FILE *stream);
-/* The rest of it, with at most `rows` sites and keys in all. */
-void hmrt_live_show(struct hmrt_live *live, size_t rows, struct hmrt_document *document);
+/* Takes a fact or a batch of requests. */
+int hmrt_live_add(struct hmrt_live *live, const struct hmrt_trace_item *item, struct hmrt_error *error);
+/* Puts the hottest sites and keys first. */
+int hmrt_live_rank(struct hmrt_live *live, struct hmrt_error *error);

@@ -8,7 +8,8 @@
 #include <unistd.h>
 #include <wchar.h>
 
-#include "analyzer/top/live.h"
+#include "analyzer/top/follow.h"
+#include "analyzer/top/view.h"
 #include "core/array.h"
 
 enum {
@@ -17,15 +18,6 @@ enum {
     OTHER_LINES = 11, /* all but the rows of the lists, and the heading of the keys */
     KEY_HEADING_LINES = 3,
 };
-
-static int write_screen(struct hmrt_live *live, size_t rows, FILE *stream, struct hmrt_error *error) {
-    struct hmrt_document *document = hmrt_document_new("hmrt top");
-    hmrt_live_print_state(live, stream);
-    hmrt_live_show(live, rows, document);
-    const int result = hmrt_document_write(document, HMRT_FORMAT_TEXT, stream, error);
-    hmrt_document_free(document);
-    return result;
-}
 
 /* Cuts the line at the edge of the screen. What the locale cannot show becomes a question mark. */
 static void draw_line(int row, const char *line, attr_t look) {
@@ -50,7 +42,7 @@ static int draw(struct hmrt_live *live, struct hmrt_error *error) {
     char *text = NULL;
     size_t bytes = 0;
     FILE *stream = open_memstream(&text, &bytes);
-    int result = stream ? write_screen(live, (size_t)HMRT_MAX(rows, 2), stream, error) : 0;
+    int result = stream ? hmrt_live_print(live, (size_t)HMRT_MAX(rows, 2), stream, error) : 0;
     if (!stream || fclose(stream))
         result = hmrt_fail(error, ENOMEM, "out of memory");
     erase();
@@ -66,13 +58,13 @@ static int draw(struct hmrt_live *live, struct hmrt_error *error) {
     return result;
 }
 
-static int follow(struct hmrt_live *live, struct hmrt_error *error) {
+static int follow(struct hmrt_follower *follower, struct hmrt_error *error) {
     cbreak();
     noecho();
     curs_set(0);
     for (;;) {
-        const int more = hmrt_live_update(live, error);
-        const int result = more < 0 ? more : draw(live, error);
+        const int more = hmrt_follower_update(follower, error);
+        const int result = more < 0 ? more : draw(follower->live, error);
         if (result)
             return result;
         timeout(more ? 0 : REFRESH_MS);
@@ -82,31 +74,30 @@ static int follow(struct hmrt_live *live, struct hmrt_error *error) {
     }
 }
 
-static int run_on_terminal(struct hmrt_live *live, struct hmrt_error *error) {
+static int run_on_terminal(struct hmrt_follower *follower, struct hmrt_error *error) {
     setlocale(LC_CTYPE, "");
     SCREEN *screen = newterm(NULL, stdout, stdin);
     if (!screen)
         return hmrt_fail(error, ENOTTY, "the terminal's type is not known: set TERM, or use --once");
-    const int result = follow(live, error);
+    const int result = follow(follower, error);
     endwin();
     delscreen(screen);
     return result;
 }
 
 int hmrt_top(const char *path, bool once, struct hmrt_error *error) {
-    struct hmrt_live *live = NULL;
-    int result = hmrt_live_open(path, &live, error);
-    if (result)
-        return result;
-    result = hmrt_live_update(live, error);
+    struct hmrt_follower follower;
+    int result = hmrt_follower_open(&follower, path, error);
+    if (!result)
+        result = hmrt_follower_update(&follower, error);
     if (result >= 0 && !once && isatty(STDIN_FILENO) && isatty(STDOUT_FILENO)) {
-        result = run_on_terminal(live, error);
+        result = run_on_terminal(&follower, error);
     } else {
         while (result > 0)
-            result = hmrt_live_update(live, error);
+            result = hmrt_follower_update(&follower, error);
         if (!result)
-            result = write_screen(live, PRINTED_ROWS, stdout, error);
+            result = hmrt_live_print(follower.live, PRINTED_ROWS, stdout, error);
     }
-    hmrt_live_close(live);
+    hmrt_follower_close(&follower);
     return result;
 }

@@ -1,10 +1,11 @@
-/* What the live view shows. */
+#include "analyzer/top/view.h"
+
 #include <inttypes.h>
 #include <math.h>
 
+#include "analyzer/document/document.h"
 #include "analyzer/document/escape.h"
-#include "analyzer/report/show.h"
-#include "analyzer/top/live.h"
+#include "analyzer/profile/labels.h"
 #include "core/array.h"
 #include "core/units.h"
 
@@ -99,24 +100,24 @@ static void show_keys(const struct hmrt_live *live, size_t rows, struct hmrt_doc
     hmrt_document_section(document, HMRT_BASIS_MEASURED, "Hottest keys of late");
     struct hmrt_table *table = hmrt_document_table(document, NULL, "", columns, HMRT_COUNT(columns));
     for (const struct hmrt_warm_key *warm = live->keys.rows; warm < live->keys.rows + rows; warm++) {
-        char digits[17];
-        HMRT_CELLS(table, hmrt_share(warm->heat, live->key_heat),
-                   hmrt_integer(warm->key.requests[HMRT_OP_GET]),
-                   hmrt_integer(warm->key.requests[HMRT_OP_SET]), hmrt_integer(warm->key.size),
-                   hmrt_string(hmrt_key_name(&live->profile, warm->key.key, digits)));
+        char digits[HMRT_KEY_DIGITS_BYTES];
+        HMRT_CELLS(table, hmrt_share(warm->heat, live->key_heat), hmrt_integer(warm->gets),
+                   hmrt_integer(warm->sets), warm->size ? hmrt_integer(warm->size) : hmrt_nothing(),
+                   hmrt_string(hmrt_key_name(&live->profile, warm->key, digits)));
     }
 }
 
-void hmrt_live_print_state(const struct hmrt_live *live, FILE *stream) {
+static void print_state(const struct hmrt_live *live, FILE *stream) {
     const struct hmrt_profile *profile = &live->profile;
     const uint64_t seconds = profile->end_ns / HMRT_NS_PER_S, processes = profile->held.processes;
     fprintf(stream, "%s, %" PRIu64 ":%02" PRIu64 ", %" PRIu64 " process%s: ", state_of(live), seconds / 60,
             seconds % 60, processes, processes == 1 ? "" : "es");
-    hmrt_print_escaped(stream, profile->has_run ? profile->run.command : live->path, HMRT_ESCAPE_TERMINAL);
+    hmrt_print_escaped(stream, profile->has_run ? profile->run.command : "", HMRT_ESCAPE_TERMINAL);
     fputs("\n\n", stream);
 }
 
-void hmrt_live_show(struct hmrt_live *live, size_t rows, struct hmrt_document *document) {
+int hmrt_live_print(struct hmrt_live *live, size_t rows, FILE *stream, struct hmrt_error *error) {
+    struct hmrt_document *document = hmrt_document_new("hmrt top");
     const struct hmrt_profile *profile = &live->profile;
     if (!profile->has_run || hmrt_profile_is_sampled(profile))
         show_tiers(live, document);
@@ -124,4 +125,8 @@ void hmrt_live_show(struct hmrt_live *live, size_t rows, struct hmrt_document *d
     show_sites(live, HMRT_MIN(live->sites.count, rows - key_rows), document);
     if (key_rows)
         show_keys(live, key_rows, document);
+    print_state(live, stream);
+    const int result = hmrt_document_write(document, HMRT_FORMAT_TEXT, stream, error);
+    hmrt_document_free(document);
+    return result;
 }

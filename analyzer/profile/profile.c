@@ -1,9 +1,7 @@
-#include "analyzer/report/profile.h"
+#include "analyzer/profile/profile.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "analyzer/input/trace.h"
@@ -112,7 +110,8 @@ static bool store(struct hmrt_profile *profile, const struct hmrt_fact *fact) {
 }
 
 int hmrt_profile_add(struct hmrt_profile *profile, const struct hmrt_fact *fact, struct hmrt_error *error) {
-    if (fact->type < HMRT_FACT_RUN || fact->type > HMRT_FACT_END)
+    if (fact->type < HMRT_FACT_RUN || fact->type > HMRT_FACT_END ||
+        (fact->type == HMRT_FACT_KEY && profile->key_texts.count == HMRT_MAX_KEYS))
         return 0;
     struct hmrt_fact own = *fact;
     adopt(&profile->names, &own);
@@ -131,7 +130,7 @@ int hmrt_profile_load(struct hmrt_profile *profile, const char *path, struct hmr
     struct hmrt_trace_item item;
     result = hmrt_input_trace_open(&trace, input, HMRT_TRACE_FACTS, error);
     while (!result && (result = hmrt_input_trace_next(&trace, &item, error)) > 0)
-        result = hmrt_profile_add(profile, &item.fact, error);
+        result = item.fact.type == HMRT_FACT_KEY ? 0 : hmrt_profile_add(profile, &item.fact, error);
     hmrt_input_trace_close(&trace);
     hmrt_input_close(input);
     return result;
@@ -158,59 +157,4 @@ bool hmrt_profile_devices(const struct hmrt_profile *profile, struct hmrt_device
     hmrt_text_from_memory(&text, profile->run.device, ini, strlen(ini));
     return !hmrt_devices_parse(&text, devices, &(struct hmrt_error){""}) &&
            hmrt_devices_role(devices, HMRT_ROLE_DRAM) && hmrt_devices_role(devices, HMRT_ROLE_SLOW);
-}
-
-const char *hmrt_frame_name(struct hmrt_names *names, const struct hmrt_frame_fact *frame) {
-    if (*frame->function)
-        return hmrt_names_keep(names, frame->function);
-    return hmrt_names_format(names, "%s%s0x%" PRIx64, basename(frame->module), *frame->module ? "+" : "",
-                             frame->offset);
-}
-
-const char *hmrt_frame_place(struct hmrt_names *names, const struct hmrt_frame_fact *frame) {
-    if (!*frame->file)
-        return hmrt_names_keep(names, basename(frame->module));
-    return hmrt_names_format(names, "%s:%" PRIu64, basename(frame->file), frame->line);
-}
-
-enum { LABEL_BYTES = 66, LABEL_NAME_BYTES = 48 };
-
-/* The bytes of `name` that a label shows: whole characters only. */
-static int shown_bytes(const char *name) {
-    size_t bytes = strnlen(name, LABEL_NAME_BYTES);
-    while (bytes && ((unsigned char)name[bytes] & 0xc0) == 0x80)
-        bytes--;
-    return (int)bytes;
-}
-
-/* A frame with no symbol drops its library's version, and the name too if the frame before has given it. */
-static const char *brief_name(struct hmrt_names *names, const struct hmrt_frame_fact *frame, bool follows) {
-    const char *module = basename(frame->module), *suffix = strstr(module, ".so");
-    if (*frame->function || !*module)
-        return hmrt_frame_name(names, frame);
-    const bool is_repeated = follows && !*frame[-1].function && frame[-1].module == frame->module;
-    const int bytes = (int)(suffix ? (size_t)(suffix - module) : strlen(module));
-    return hmrt_names_format(names, "%.*s+0x%" PRIx64, is_repeated ? 0 : bytes, module, frame->offset);
-}
-
-const char *hmrt_site_label(struct hmrt_names *names, const struct hmrt_profile *profile,
-                            const struct hmrt_site *site) {
-    if (!site || !site->frame_count)
-        return "[unknown]";
-    const struct hmrt_frame_fact *frames = &profile->frames[site->first_frame];
-    char label[2 * LABEL_BYTES];
-    size_t used = 0;
-    for (size_t i = 0; i < site->frame_count; i++) {
-        const char *name = brief_name(names, &frames[i], i > 0);
-        const int bytes = shown_bytes(name);
-        if (i && used + (size_t)bytes > LABEL_BYTES)
-            break;
-        used += (size_t)snprintf(label + used, sizeof(label) - used, "%s%.*s%s", i ? " < " : "", bytes, name,
-                                 name[bytes] ? "..." : "");
-        if (!strcmp(name, "main"))
-            break;
-    }
-    if (!*frames->file)
-        return hmrt_names_keep(names, label);
-    return hmrt_names_format(names, "%s (%s)", label, hmrt_frame_place(names, frames));
 }

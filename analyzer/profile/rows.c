@@ -1,4 +1,4 @@
-#include "analyzer/report/rows.h"
+#include "analyzer/profile/rows.h"
 
 #include <errno.h>
 #include <string.h>

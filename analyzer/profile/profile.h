@@ -2,20 +2,24 @@
  * NULL in a fact that the trace had, and last as long as the profile. */
 #pragma once
 
-#include "analyzer/report/names.h"
-#include "analyzer/report/rows.h"
+#include "analyzer/profile/names.h"
+#include "analyzer/profile/rows.h"
 #include "core/device/device.h"
 #include "core/error.h"
 #include "core/trace/facts.h"
 
-enum { HMRT_PROFILE_FRAMES = 64, HMRT_PROFILE_MOMENTS = 512 };
+enum {
+    HMRT_PROFILE_FRAMES = 64,
+    HMRT_PROFILE_MOMENTS = 512,
+    HMRT_MAX_KEYS = 1 << 24, /* later ones are neither named nor counted one by one */
+};
 
 struct hmrt_site {
     struct hmrt_site_fact fact;
     struct hmrt_site_state_fact state;
     size_t first_frame, frame_count; /* in the profile's frames */
-    double
-        late_writes; /* each weighted by the second in which it came, so that setting up counts for little */
+    /* Each write weighted by the second in which it came, so that setting up counts for little. */
+    double late_writes;
 };
 
 struct hmrt_profile {
@@ -44,7 +48,8 @@ struct hmrt_profile {
 };
 
 int hmrt_profile_add(struct hmrt_profile *profile, const struct hmrt_fact *fact, struct hmrt_error *error);
-/* Reads the facts of the trace at `path`, which may be compressed or "-". Clear the profile in any case. */
+/* Reads the facts of the trace at `path`, which may be compressed or "-", but for the texts of its keys.
+ * Clear the profile in any case. */
 int hmrt_profile_load(struct hmrt_profile *profile, const char *path, struct hmrt_error *error);
 void hmrt_profile_clear(struct hmrt_profile *profile);
 
@@ -54,11 +59,3 @@ static inline bool hmrt_profile_is_sampled(const struct hmrt_profile *profile) {
 
 /* The device model of the run. False if it has none that this release can use. */
 bool hmrt_profile_devices(const struct hmrt_profile *profile, struct hmrt_devices *devices);
-
-/* The function, or where there is none "module+0xoffset". */
-const char *hmrt_frame_name(struct hmrt_names *names, const struct hmrt_frame_fact *frame);
-/* "file.c:12", or the module's file name, or "". */
-const char *hmrt_frame_place(struct hmrt_names *names, const struct hmrt_frame_fact *frame);
-/* One short line: "xmalloc < new_counter < main (table.c:12)". `site` may be NULL. */
-const char *hmrt_site_label(struct hmrt_names *names, const struct hmrt_profile *profile,
-                            const struct hmrt_site *site);

@@ -1,4 +1,4 @@
-#include "analyzer/report/names.h"
+#include "analyzer/profile/names.h"
 
 #include <stdarg.h>
 #include <stdio.h>

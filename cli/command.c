@@ -2,13 +2,11 @@
 
 #include <stdarg.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "analyzer/document/escape.h"
 #include "analyzer/output.h"
 #include "cli/help.h"
+#include "cli/outputs.h"
 
 static const struct hmrt_option document_options[] = {
     {HMRT_OPTION("json", FLAG, struct hmrt_call, json), .help = "Print JSON instead of text"},
@@ -46,43 +44,10 @@ static int check_operands(const struct hmrt_command *command, const struct hmrt_
     return 0;
 }
 
-static bool is_file(const char *path, const struct stat *file) {
-    struct stat other;
-    const int failed = strcmp(path, "-") ? stat(path, &other) : fstat(STDIN_FILENO, &other);
-    return !failed && other.st_dev == file->st_dev && other.st_ino == file->st_ino;
-}
-
-/* The text that an option of this kind was given, or NULL. */
-static const char *text_of(const struct hmrt_option_group *group, const struct hmrt_option *option,
-                           enum hmrt_option_kind kind) {
-    return option->kind == kind && !option->list ? *(const char **)((char *)group->values + option->offset)
-                                                 : NULL;
-}
-
-/* Inputs are the operands, and any file that a text option names, such as a device's. */
-static bool is_input(const char *path, const struct hmrt_option_group *own, char *const *operands) {
-    struct stat file;
-    if (!strcmp(path, "-") || stat(path, &file) || !S_ISREG(file.st_mode))
-        return false;
-    for (; *operands; operands++)
-        if (is_file(*operands, &file))
-            return true;
-    for (const struct hmrt_option *option = own->options; option && option->name; option++) {
-        const char *text = text_of(own, option, HMRT_OPTION_TEXT);
-        if (text && is_file(text, &file))
-            return true;
-    }
-    return false;
-}
-
-static int check_outputs(const struct hmrt_option_group *groups, char *const *operands,
-                         struct hmrt_error *error) {
-    for (size_t i = 0; i < HMRT_COMMAND_GROUPS; i++)
-        for (const struct hmrt_option *option = groups[i].options; option && option->name; option++) {
-            const char *path = text_of(&groups[i], option, HMRT_OPTION_OUTPUT);
-            if (path && is_input(path, &groups[0], operands))
-                return hmrt_fail_usage(error, "--%s would overwrite the input %s", option->name, path);
-        }
+int hmrt_take_output(struct hmrt_call *call, const char *option, struct hmrt_error *error) {
+    if (call->output_taker)
+        return hmrt_fail_usage(error, "%s and %s both want standard output", option, call->output_taker);
+    call->output_taker = option;
     return 0;
 }
 
@@ -97,7 +62,7 @@ static int write_html(const struct hmrt_call *call, struct hmrt_error *error) {
 
 static int write_document(const struct hmrt_call *call, struct hmrt_error *error) {
     const int result = call->html_path ? write_html(call, error) : 0;
-    if (result || call->output_taken || (call->html_path && hmrt_output_is_stdout(call->html_path)))
+    if (result || (call->output_taker && !call->json))
         return result;
     return hmrt_document_write(call->document, call->json ? HMRT_FORMAT_JSON : HMRT_FORMAT_TEXT, stdout,
                                error);
@@ -117,7 +82,10 @@ static int parse_and_run(const struct hmrt_command *command, char **words, struc
     }
     result = check_operands(command, &call->arguments, error);
     if (!result)
-        result = check_outputs(groups, call->arguments.operands, error);
+        result = hmrt_check_outputs(groups, HMRT_COMMAND_GROUPS, call->arguments.operands, error);
+    call->output_taker = call->json ? "--json" : NULL;
+    if (!result && call->html_path && hmrt_output_is_stdout(call->html_path))
+        result = hmrt_take_output(call, "--html", error);
     if (result)
         return result;
 

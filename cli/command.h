@@ -21,7 +21,7 @@ struct hmrt_call {
     struct hmrt_document *document;
     bool json;
     const char *html_path;
-    bool output_taken; /* set by a command that has written standard output in a format of its own */
+    const char *output_taker; /* the option that has standard output, in place of the text; or NULL */
 };
 
 struct hmrt_command {
@@ -52,6 +52,9 @@ void hmrt_command_groups(const struct hmrt_command *command, struct hmrt_call *c
 
 /* Parses `words`, runs the command and writes its document. Returns as `run` does. */
 int hmrt_command_execute(const struct hmrt_command *command, char **words, struct hmrt_error *error);
+
+/* Gives standard output to `option`, such as "--folded". It is wrong usage if another has it. */
+int hmrt_take_output(struct hmrt_call *call, const char *option, struct hmrt_error *error);
 
 /* Prints "hmrt: MESSAGE" on standard error, with control characters escaped. */
 void hmrt_message(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -32,7 +32,7 @@ static const struct hmrt_command *find_command(char ***words) {
     return NULL;
 }
 
-static int explain_unknown(char **words) {
+static int explain_unknown(char **words, bool wants_help) {
     char choices[256] = "";
     for (const struct hmrt_command *const *command = hmrt_commands; *command; command++) {
         const char *rest = after_word((*command)->name, words[0]);
@@ -40,7 +40,7 @@ static int explain_unknown(char **words) {
         if (rest)
             snprintf(choices + used, sizeof(choices) - used, "%s%s", used ? ", " : "", rest);
     }
-    if (*choices && is_help(words[1])) {
+    if (*choices && (wants_help || is_help(words[1]))) {
         hmrt_help_overview(stdout);
         return 0;
     }
@@ -64,7 +64,7 @@ static int dispatch(char **words) {
     words += wants_help;
     const struct hmrt_command *command = find_command(&words);
     if (!command)
-        return explain_unknown(words);
+        return explain_unknown(words, wants_help);
     if (wants_help) {
         hmrt_help_command(command, stdout);
         return 0;

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/array.h"
+#include "core/text.h"
 
 static const struct {
     const char *value_name;
@@ -78,13 +79,6 @@ static void *own(struct hmrt_arguments *arguments, size_t bytes) {
     return arguments->owned[arguments->owned_count++] = calloc(1, bytes);
 }
 
-static char *trim(char *text) {
-    text += strspn(text, " \t");
-    for (size_t length = strlen(text); length && strchr(" \t", text[length - 1]);)
-        text[--length] = '\0';
-    return text;
-}
-
 static int parse_list(struct parser *parser, const struct hmrt_option *option, const char *text,
                       struct hmrt_option_list *list) {
     const size_t item_bytes = kinds[option->kind].bytes, length = strlen(text);
@@ -97,9 +91,11 @@ static int parse_list(struct parser *parser, const struct hmrt_option *option, c
         memcpy(items, list->items, list->count * item_bytes);
     list->items = items;
     int result = 0;
-    while (rest && !result)
-        result =
-            parse_value(option, trim(strsep(&rest, ",")), items + list->count++ * item_bytes, parser->error);
+    while (rest && !result) {
+        char *item = strsep(&rest, ",");
+        item = hmrt_text_trim(item, &(size_t){strlen(item)});
+        result = parse_value(option, item, items + list->count++ * item_bytes, parser->error);
+    }
     return result;
 }
 

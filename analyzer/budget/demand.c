@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 #include "analyzer/profile/labels.h"
@@ -47,10 +46,6 @@ static int load_keys(struct hmrt_demand *demand, const struct hmrt_budget_study 
     return hmrt_workload_replay(workload, "counting", count_accesses, demand->objects, error);
 }
 
-static double sane_count(double count) {
-    return isfinite(count) && count > 0 ? fmin(count, 1e30) : 0;
-}
-
 /* A site that holds no memory, such as an instruction, is an object that nothing asks for. */
 static struct hmrt_budget_object site_object(const struct hmrt_site *site) {
     const struct hmrt_site_state_fact *state = &site->state;
@@ -58,11 +53,11 @@ static struct hmrt_budget_object site_object(const struct hmrt_site *site) {
         HMRT_MAX(HMRT_MAX(state->peak_bytes, state->live_bytes), state->dram_bytes + state->slow_bytes);
     if (!bytes || site->fact.kind == HMRT_SITE_CODE)
         return (struct hmrt_budget_object){0};
-    return (struct hmrt_budget_object){bytes, sane_count(state->reads), sane_count(state->writes)};
+    return (struct hmrt_budget_object){bytes, state->reads, state->writes};
 }
 
 static void describe_sites(const struct hmrt_demand *demand, struct hmrt_document *document) {
-    const bool is_exact = demand->profile->has_run && *demand->profile->run.cache;
+    const bool is_exact = !hmrt_profile_is_sampled(demand->profile);
     uint64_t sites = 0, bytes = 0;
     double reads = 0;
     for (const struct hmrt_budget_object *object = demand->objects; object < demand->objects + demand->count;
@@ -107,9 +102,8 @@ static int load_sites(struct hmrt_demand *demand, const struct hmrt_budget_study
                          "%s has no site that was seen being read or written; record a longer run",
                          study->source);
     demand->access_bytes = HMRT_LINE_BYTES;
-    demand->seconds = study->rate > 0
-                          ? demand->accesses / study->rate
-                          : (double)HMRT_MAX(profile->end_ns, profile->status.time_ns) / HMRT_NS_PER_S;
+    demand->seconds =
+        study->rate > 0 ? demand->accesses / study->rate : (double)profile->end_ns / HMRT_NS_PER_S;
     describe_sites(demand, document);
     return 0;
 }

@@ -41,8 +41,10 @@ static int choose_devices(const struct hmrt_cluster_study *study, struct hardwar
     if (result)
         return result;
     const struct hmrt_device *drive = hmrt_devices_role(&hardware->given, HMRT_ROLE_STORAGE);
-    if (study->storage || !drive)
-        drive = find_part(hardware, study->storage ? study->storage : "ssd");
+    if (study->storage)
+        drive = find_part(hardware, study->storage);
+    else if (!drive)
+        drive = hmrt_devices_find(&hardware->paper, "ssd");
     if (!drive || drive->role != HMRT_ROLE_STORAGE)
         return hmrt_fail(error, EDOM, "--storage '%s' is not ssd, hdd or a drive of the device model",
                          study->storage);

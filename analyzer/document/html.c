@@ -7,8 +7,6 @@
 #include "analyzer/document/model.h"
 #include "core/array.h"
 
-enum { MOST_ROWS = 1000 }; /* a browser grows slow on more */
-
 /* The build gives the paths. */
 #define EMBED(name, path)                                                                                    \
     __asm__(".pushsection .rodata\n" #name ": .incbin \"" path "\"\n.byte 0\n.popsection");                  \
@@ -65,7 +63,7 @@ static void print_cell(FILE *stream, const struct hmrt_value *cell, enum hmrt_un
 }
 
 static void print_table(FILE *stream, const char *title, const struct hmrt_table *table) {
-    const size_t all_rows = hmrt_table_rows(table), rows = HMRT_MIN(all_rows, MOST_ROWS);
+    const size_t all_rows = hmrt_table_rows(table), rows = HMRT_MIN(all_rows, HMRT_HTML_ROWS);
     if (!rows)
         return;
     fputs("<div>", stream);

@@ -74,6 +74,8 @@ struct hmrt_document {
     bool out_of_memory;
 };
 
+enum { HMRT_HTML_ROWS = 1000 }; /* of a table; a browser grows slow on more */
+
 enum { HMRT_BASIS_COUNT = 4 };
 /* By the number of the bit. */
 extern const char *const hmrt_basis_names[HMRT_BASIS_COUNT];

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "core/units.h"
+#include "core/hash.h"
 
 struct file {
     uint64_t requests;
@@ -41,7 +41,7 @@ int hmrt_lay_out_files(const struct hmrt_workload *workload, bool grouped, uint6
     uint64_t page = 0;
     for (const struct file *file = files; file < files + count; file++) {
         (*first_pages)[file->object] = page;
-        page += ((uint64_t)workload->sizes[file->object] + HMRT_PAGE_BYTES - 1) / HMRT_PAGE_BYTES;
+        page += hmrt_pages_in(workload->sizes[file->object]);
     }
     free(files);
     return result;

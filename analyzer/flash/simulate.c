@@ -37,10 +37,6 @@ struct transfer {
     bool missed_dram, used_disk;
 };
 
-static uint64_t pages_in(uint64_t bytes) {
-    return (bytes + HMRT_PAGE_BYTES - 1) / HMRT_PAGE_BYTES;
-}
-
 /* A request seeks once, however many blocks it reads. */
 static double read_disk(struct simulation *sim, struct transfer *transfer, double now_ns, uint64_t bytes) {
     const struct hmrt_device *disk = sim->config->disk;
@@ -90,7 +86,7 @@ static double update(struct simulation *sim, double now_ns, uint64_t block, bool
 /* The pages `first` to `end` - 1, all of one logical block. */
 static int serve_block(struct simulation *sim, struct transfer *transfer, enum hmrt_operation operation,
                        uint64_t first, uint64_t end) {
-    const uint64_t block_pages = pages_in(sim->config->design.block_bytes), block = first / block_pages;
+    const uint64_t block_pages = hmrt_pages_in(sim->config->design.block_bytes), block = first / block_pages;
     uint64_t missing = 0;
     for (uint64_t page = first; page < end; page++) {
         if (operation == HMRT_OP_DELETE) {
@@ -119,8 +115,8 @@ static int serve(struct simulation *sim, struct transfer *transfer, const struct
                                 : workload->keys[access->object] * workload->traits->key_unit_bytes;
     const uint64_t bytes =
         sim->first_pages || !access->length ? workload->sizes[access->object] : access->length;
-    const uint64_t block_pages = pages_in(sim->config->design.block_bytes);
-    const uint64_t end = offset / HMRT_PAGE_BYTES + pages_in(offset % HMRT_PAGE_BYTES + bytes);
+    const uint64_t block_pages = hmrt_pages_in(sim->config->design.block_bytes);
+    const uint64_t end = offset / HMRT_PAGE_BYTES + hmrt_pages_in(offset % HMRT_PAGE_BYTES + bytes);
     for (uint64_t first = offset / HMRT_PAGE_BYTES, next; first < end; first = next) {
         next = HMRT_MIN((first / block_pages + 1) * block_pages, end);
         if (serve_block(sim, transfer, access->operation, first, next))
@@ -213,7 +209,7 @@ static int add_flash(struct simulation *sim) {
     const uint64_t buffers =
         HMRT_MAX(HMRT_MIN(design->buffers, config->dram_bytes / 4 / design->block_bytes), 1);
     const uint64_t slots = hmrt_flash_slot_count(&geometry);
-    const uint64_t taken = pages_in(buffers * design->block_bytes + slots * TABLE_ENTRY_BYTES);
+    const uint64_t taken = hmrt_pages_in(buffers * design->block_bytes + slots * TABLE_ENTRY_BYTES);
     sim->pages.frames -= HMRT_MIN(taken, sim->pages.frames);
     sim->controller.device = config->flash;
     sim->controller.block_bytes = design->block_bytes;

@@ -8,7 +8,7 @@
 enum { HMRT_FLASH_MAX_CLIENTS = 1024, HMRT_FLASH_FALLBACK_RATE = 2000 };
 
 struct hmrt_flash_design {
-    uint64_t block_bytes, erase_bytes; /* whole pages; a logical block is whole erase blocks */
+    uint64_t block_bytes, erase_bytes; /* a logical block is whole pages, and whole erase blocks */
     uint64_t ways;
     uint64_t hot_block, hot_set; /* see hmrt_flash_geometry */
     uint64_t buffers;            /* blocks of write-back buffer; at most a quarter of the DRAM is used */

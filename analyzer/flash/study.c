@@ -8,13 +8,15 @@
 #include "analyzer/requests/describe.h"
 #include "core/array.h"
 
-enum { MAX_WAYS = 1024, MAX_BLOCKS = 1 << 27 };
+enum { MAX_WAYS = 1024, MAX_BLOCKS = 1 << 27, USUAL_ERASES = 4, MAX_ERASES = 1024 /* for each block */ };
 
 static int check_design(const struct hmrt_flash_design *design, struct hmrt_error *error) {
     if (design->block_bytes % HMRT_PAGE_BYTES || design->block_bytes > HMRT_GIB)
         return hmrt_fail(error, EDOM, "--block must be a multiple of 4K, up to 1G");
-    if (design->block_bytes % design->erase_bytes)
-        return hmrt_fail(error, EDOM, "--block must be a multiple of --erase-block");
+    if (design->block_bytes % design->erase_bytes || design->block_bytes / design->erase_bytes > MAX_ERASES)
+        return hmrt_fail(error, EDOM,
+                         "--block must be a multiple of --erase-block, at most %d times as large",
+                         MAX_ERASES);
     if (design->ways > MAX_WAYS)
         return hmrt_fail(error, EDOM, "--ways can be at most %d", MAX_WAYS);
     if (design->buffers > HMRT_FLASH_MAX_BUFFERS)
@@ -82,7 +84,9 @@ int hmrt_flash_study_run(const struct hmrt_flash_study *study, struct hmrt_docum
     struct hmrt_devices devices;
     struct hmrt_workload workload = {0};
     struct hmrt_flash_config config = {.name = "flashcache", .design = study->design};
-    int result = check_design(&study->design, error);
+    if (!config.design.erase_bytes)
+        config.design.erase_bytes = config.design.block_bytes / USUAL_ERASES;
+    int result = check_design(&config.design, error);
     if (!result)
         result = choose_devices(study->device, &devices, &config, error);
     if (!result)

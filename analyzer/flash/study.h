@@ -12,7 +12,7 @@ struct hmrt_flash_study {
     size_t dram_count, flash_count;
     const struct hmrt_amount *baseline; /* the DRAM that stands alone; NULL is the size of the first flash */
     const char *device;
-    struct hmrt_flash_design design;
+    struct hmrt_flash_design design; /* with no erase_bytes, a block has four */
 };
 
 int hmrt_flash_study_run(const struct hmrt_flash_study *study, struct hmrt_document *document,

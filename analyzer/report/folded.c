@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "analyzer/document/escape.h"
-#include "analyzer/report/sites.h"
+#include "analyzer/report/stacks.h"
 
 static void print_frame(const char *name, FILE *stream) {
     char own[4096];
@@ -13,7 +13,7 @@ static void print_frame(const char *name, FILE *stream) {
     hmrt_print_escaped(stream, own, HMRT_ESCAPE_TERMINAL);
 }
 
-void hmrt_sites_write_folded(const struct hmrt_merged_sites *sites, FILE *stream) {
+void hmrt_write_folded(const struct hmrt_merged_sites *sites, FILE *stream) {
     for (size_t i = 0; i < sites->list.count; i++) {
         const struct hmrt_merged_site *site = &sites->list.rows[i];
         if (site->sum.writes <= 0)

@@ -71,14 +71,16 @@ struct placements {
     HMRT_ROWS(struct candidate) objects, pages;
 };
 
-/* A value's requests are shared among the pages that it covers, by its bytes on each. */
+/* A value's requests are shared among the pages that it covers, by its bytes on each. Values that followed
+ * one another at an address are one object: a page too gets the requests of all that it ever held. */
 static int locate(struct placements *placements, const struct hmrt_key *key) {
     const double requests = (double)hmrt_requests_sum(key->requests);
     const uint64_t size = HMRT_MAX(key->size, 1);
-    struct candidate *object = HMRT_ROW(&placements->objects, key->key);
+    struct candidate *object = HMRT_ROW(&placements->objects, hmrt_mix(key->address) + key->process);
     if (!object)
         return -ENOMEM;
-    *object = (struct candidate){(double)(size + key->key_bytes), requests};
+    object->bytes = HMRT_MAX(object->bytes, (double)(size + key->key_bytes));
+    object->requests += requests;
     for (uint64_t done = 0; done < size;) {
         const struct hmrt_sample place = {.address = key->address + done, .process = key->process};
         const uint64_t bytes = HMRT_MIN(size - done, HMRT_PAGE_BYTES - place.address % HMRT_PAGE_BYTES);

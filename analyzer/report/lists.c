@@ -28,7 +28,6 @@ static int add_processes(struct hmrt_totals *totals, const struct hmrt_profile *
         *row = (struct hmrt_process_row){*process, trace};
         row->fact.name = hmrt_names_keep(&totals->names, process->name);
         totals->process_writes += process->writes;
-        totals->process_reads += process->reads;
         totals->process_count += !process->replaced;
     }
     return 0;
@@ -38,7 +37,25 @@ static const char *site_label(struct hmrt_totals *totals, const struct hmrt_prof
     return hmrt_site_label(&totals->names, profile, HMRT_ROW_FIND(&profile->sites, id));
 }
 
+/* A site or an object counts each line of a page that is written whole, where a process counts the page once.
+ * So the sites' sum may be the larger, though they leave out memory of no known site. */
+static void add_object_totals(struct hmrt_totals *totals, const struct hmrt_profile *profile) {
+    double process_writes = 0, process_reads = 0, site_writes = 0, site_reads = 0;
+    for (size_t i = 0; i < profile->processes.count; i++) {
+        process_writes += profile->processes.rows[i].writes;
+        process_reads += profile->processes.rows[i].reads;
+    }
+    for (size_t i = 0; i < profile->sites.count; i++) {
+        const struct hmrt_site *site = &profile->sites.rows[i];
+        site_writes += site->fact.kind == HMRT_SITE_CODE ? 0 : site->state.writes;
+        site_reads += site->fact.kind == HMRT_SITE_CODE ? 0 : site->state.reads;
+    }
+    totals->object_writes += HMRT_MAX(process_writes, site_writes);
+    totals->object_reads += HMRT_MAX(process_reads, site_reads);
+}
+
 static int add_objects(struct hmrt_totals *totals, const struct hmrt_profile *profile, size_t trace) {
+    add_object_totals(totals, profile);
     for (size_t i = 0; i < profile->objects.count; i++) {
         const struct hmrt_object_fact *object = &profile->objects.rows[i];
         const struct hmrt_process_fact *process = HMRT_ROW_FIND(&profile->processes, object->process);

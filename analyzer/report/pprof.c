@@ -7,7 +7,7 @@
 
 #include "analyzer/document/escape.h"
 #include "analyzer/output.h"
-#include "analyzer/report/sites.h"
+#include "analyzer/report/stacks.h"
 #include "core/array.h"
 
 /* Field numbers, by message. */
@@ -18,6 +18,7 @@ enum {
     PROFILE_FUNCTION = 5,
     PROFILE_STRING_TABLE = 6,
     PROFILE_DURATION_NANOS = 10,
+    PROFILE_COMMENT = 13,
     PROFILE_DEFAULT_SAMPLE_TYPE = 14,
 };
 enum { VALUE_TYPE_TYPE = 1, VALUE_TYPE_UNIT = 2 };
@@ -112,8 +113,8 @@ static void write_strings(struct writer *writer) {
     }
 }
 
-static void write_profile(struct writer *writer, const struct hmrt_merged_sites *sites,
-                          uint64_t duration_ns) {
+static void write_profile(struct writer *writer, const struct hmrt_totals *totals) {
+    const struct hmrt_merged_sites *sites = &totals->sites;
     hmrt_names_number(&writer->strings, ""); /* must be the first */
     write_sample_type(writer, "writes", "count");
     write_sample_type(writer, "reads", "count");
@@ -134,14 +135,16 @@ static void write_profile(struct writer *writer, const struct hmrt_merged_sites 
     }
 
     struct message numbers = {.length = 0};
-    put_number(&numbers, PROFILE_DURATION_NANOS, duration_ns);
+    put_number(&numbers, PROFILE_DURATION_NANOS, totals->duration_ns);
+    put_string(writer, &numbers, PROFILE_COMMENT,
+               totals->sampled ? "Writes and reads are estimated from samples."
+                               : "Writes and reads are exact.");
     put_string(writer, &numbers, PROFILE_DEFAULT_SAMPLE_TYPE, "writes");
     gzfwrite(numbers.bytes, 1, numbers.length, writer->file);
     write_strings(writer);
 }
 
-int hmrt_sites_write_pprof(const struct hmrt_merged_sites *sites, uint64_t duration_ns, const char *path,
-                           struct hmrt_error *error) {
+int hmrt_write_pprof(const struct hmrt_totals *totals, const char *path, struct hmrt_error *error) {
     struct hmrt_output output;
     int result = hmrt_output_open(&output, path, error);
     if (result)
@@ -149,7 +152,7 @@ int hmrt_sites_write_pprof(const struct hmrt_merged_sites *sites, uint64_t durat
     const int descriptor = dup(fileno(output.stream));
     struct writer writer = {.file = gzdopen(descriptor, "wb")};
     if (writer.file)
-        write_profile(&writer, sites, duration_ns);
+        write_profile(&writer, totals);
     else if (descriptor >= 0)
         close(descriptor);
     if (gzclose(writer.file) != Z_OK || writer.strings.out_of_memory)

@@ -5,6 +5,7 @@
 
 #include "analyzer/input/progress.h"
 #include "analyzer/report/show.h"
+#include "analyzer/report/stacks.h"
 
 static int out_of_memory(struct hmrt_error *error) {
     return hmrt_fail(error, ENOMEM, "out of memory");
@@ -38,10 +39,8 @@ static int export_sites(const struct hmrt_totals *totals, const struct hmrt_repo
                          "%s: --%s needs allocation sites, which only a trace made by hmrt has",
                          totals->traces.rows->traits.name, options->folded ? "folded" : "pprof");
     if (options->folded)
-        hmrt_sites_write_folded(&totals->sites, options->folded);
-    return options->pprof_path
-               ? hmrt_sites_write_pprof(&totals->sites, totals->duration_ns, options->pprof_path, error)
-               : 0;
+        hmrt_write_folded(&totals->sites, options->folded);
+    return options->pprof_path ? hmrt_write_pprof(totals, options->pprof_path, error) : 0;
 }
 
 int hmrt_report(char *const *paths, size_t count, const struct hmrt_report_options *options,

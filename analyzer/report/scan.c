@@ -74,7 +74,7 @@ static int tally_owners(struct hmrt_scan *scan, const struct hmrt_sample *sample
     struct hmrt_site_tally *site = HMRT_ROW(&scan->sites, sample->site);
     if (!site)
         return -ENOMEM;
-    *(is_write ? &site->write_samples : &site->read_samples) += 1;
+    site->write_samples += is_write;
     *(is_write ? &site->writes : &site->reads) += HMRT_MAX(sample->weight, 1);
     if (!is_write || !sample->code)
         return 0;

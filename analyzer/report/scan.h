@@ -10,7 +10,7 @@
 enum hmrt_grain { HMRT_BY_PAGE, HMRT_BY_OBJECT, HMRT_BY_SITE, HMRT_GRAINS };
 
 struct hmrt_site_tally {
-    uint64_t write_samples, read_samples;
+    uint64_t write_samples;
     double writes, reads; /* with each sample at its weight */
 };
 

@@ -67,3 +67,9 @@ static inline bool hmrt_was_placed(const struct hmrt_totals *totals) {
 static inline bool hmrt_tier_is_real(const struct hmrt_totals *totals) {
     return totals->on_real_tier && totals->on_real_tier >= totals->watched;
 }
+
+/* Of a section that gives both counts and tiers. */
+static inline unsigned hmrt_count_and_tier_basis(const struct hmrt_totals *totals) {
+    return hmrt_count_basis(totals) |
+           (hmrt_was_placed(totals) && !hmrt_tier_is_real(totals) ? HMRT_BASIS_MODELLED : 0);
+}

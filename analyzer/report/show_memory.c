@@ -68,8 +68,8 @@ static void show_objects(const struct hmrt_view *view) {
         const struct hmrt_object_fact *object = &row->fact;
         HMRT_CELLS(table, hmrt_string(totals->traces.rows[row->trace].short_name), hmrt_integer(row->pid),
                    hmrt_string(hmrt_document_format(view->document, "0x%" PRIx64, object->address)),
-                   hmrt_integer(object->bytes), hmrt_share(object->writes, totals->process_writes),
-                   hmrt_share(object->reads, totals->process_reads), hmrt_integer(object->dram_bytes),
+                   hmrt_integer(object->bytes), hmrt_share(object->writes, totals->object_writes),
+                   hmrt_share(object->reads, totals->object_reads), hmrt_integer(object->dram_bytes),
                    hmrt_integer(object->slow_bytes), tier_of(object->dram_bytes, object->slow_bytes),
                    hmrt_string(row->site));
     }
@@ -78,10 +78,8 @@ static void show_objects(const struct hmrt_view *view) {
 
 void hmrt_show_memory(const struct hmrt_view *view) {
     const struct hmrt_totals *totals = view->totals;
-    const bool modelled = hmrt_was_placed(totals) && !hmrt_tier_is_real(totals);
     if (totals->processes.count || totals->objects.count)
-        hmrt_document_section(view->document, hmrt_count_basis(totals) | (modelled ? HMRT_BASIS_MODELLED : 0),
-                              "Processes");
+        hmrt_document_section(view->document, hmrt_count_and_tier_basis(totals), "Processes");
     show_processes(view);
     show_objects(view);
 }

@@ -151,9 +151,7 @@ void hmrt_show_sites(const struct hmrt_view *view) {
     const struct hmrt_totals *totals = view->totals;
     const struct hmrt_merged_sites *sites = &totals->sites;
     if (sites->list.count) {
-        const bool modelled = hmrt_was_placed(totals) && !hmrt_tier_is_real(totals);
-        hmrt_document_section(view->document, hmrt_count_basis(totals) | (modelled ? HMRT_BASIS_MODELLED : 0),
-                              "Allocation sites");
+        hmrt_document_section(view->document, hmrt_count_and_tier_basis(totals), "Allocation sites");
         show_flame(view);
     }
     show_site_table(view);

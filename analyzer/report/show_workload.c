@@ -4,6 +4,8 @@
 #include "core/array.h"
 #include "core/units.h"
 
+enum { TEXT_ROWS = 32 };
+
 static void show_text(const struct hmrt_view *view, const char *key, const char *label, const char *text) {
     if (*text)
         hmrt_document_fact(view->document, key, label, HMRT_UNIT_NONE, hmrt_string(text));
@@ -126,7 +128,7 @@ static void show_workloads(const struct hmrt_view *view) {
         add_workload(table, &view->totals->traces.rows[i]);
         add_comparison(table, &view->totals->traces.rows[i], false);
     }
-    hmrt_table_limit(table, 32);
+    hmrt_table_limit(table, TEXT_ROWS);
 }
 
 static void show_comparisons(const struct hmrt_view *view) {
@@ -152,8 +154,8 @@ static void show_comparisons(const struct hmrt_view *view) {
         for (size_t question = 0; question < HMRT_QUESTION_COUNT; question++)
             HMRT_CELLS(verdicts, hmrt_string(trace->answers[question]));
     }
-    hmrt_table_limit(caught, 32);
-    hmrt_table_limit(verdicts, 32);
+    hmrt_table_limit(caught, TEXT_ROWS);
+    hmrt_table_limit(verdicts, TEXT_ROWS);
 }
 
 void hmrt_show_traces(const struct hmrt_view *view) {

@@ -16,9 +16,9 @@ static int describe(struct hmrt_merged_sites *sites, struct hmrt_merged_site *me
     merged->frame_count = site->frame_count;
     for (size_t i = 0; i < site->frame_count; i++) {
         const struct hmrt_frame_fact *frame = &profile->frames[site->first_frame + i];
-        sites->frames[sites->frame_count++] = (struct hmrt_named_frame){
-            hmrt_frame_name(names, frame), hmrt_frame_place(names, frame),
-            hmrt_names_keep(names, frame->file), hmrt_names_keep(names, frame->module), frame->line};
+        sites->frames[sites->frame_count++] =
+            (struct hmrt_named_frame){hmrt_frame_name(names, frame), hmrt_frame_place(names, frame),
+                                      hmrt_names_keep(names, frame->file), frame->line};
     }
     return 0;
 }
@@ -82,7 +82,6 @@ static int merge_site(struct hmrt_merged_sites *sites, const struct hmrt_scan *s
         return -ENOMEM;
     add_state(merged, &state);
     merged->write_samples += tally.write_samples;
-    merged->read_samples += tally.read_samples;
     sum->writes += state.writes;
     sum->reads += state.reads;
     return 0;

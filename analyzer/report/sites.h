@@ -14,7 +14,7 @@ struct hmrt_spread {
 struct hmrt_named_frame {
     const char *name; /* never "" */
     const char *place;
-    const char *file, *module;
+    const char *file;
     uint64_t line;
 };
 
@@ -23,7 +23,7 @@ struct hmrt_merged_site {
     uint64_t kind;
     size_t first_frame, frame_count;
     struct hmrt_site_state_fact sum; /* but for `site` and `tier` */
-    uint64_t write_samples, read_samples;
+    uint64_t write_samples;
     uint64_t bytes_in_tier[HMRT_TIER_UNKNOWN]; /* its peak bytes in each trace, under its tier there */
     struct hmrt_spread spread;
     bool in_this_trace;
@@ -50,9 +50,3 @@ void hmrt_sites_clear(struct hmrt_merged_sites *sites);
 size_t hmrt_site_frame_names(const struct hmrt_merged_sites *sites, const struct hmrt_merged_site *site,
                              const char *names[static HMRT_PROFILE_FRAMES]);
 enum hmrt_tier hmrt_merged_site_tier(const struct hmrt_merged_site *site);
-
-/* Writes the stacks, weighted by writes, for flame-graph tools. */
-void hmrt_sites_write_folded(const struct hmrt_merged_sites *sites, FILE *stream);
-/* Writes a gzip-compressed profile.proto. */
-int hmrt_sites_write_pprof(const struct hmrt_merged_sites *sites, uint64_t duration_ns, const char *path,
-                           struct hmrt_error *error);

@@ -65,8 +65,9 @@ struct hmrt_totals {
 
     struct hmrt_merged_sites sites;
     HMRT_ROWS(struct hmrt_process_row) processes;
-    double process_writes, process_reads;
+    double process_writes;
     HMRT_ROWS(struct hmrt_object_row) objects;
+    double object_writes, object_reads; /* of all memory, counted as those of the objects are */
     HMRT_ROWS(struct hmrt_code_row) code;
     uint64_t code_samples;
     HMRT_ROWS(struct hmrt_counter_fact) counters;

@@ -8,8 +8,7 @@ static int run(struct hmrt_call *call, struct hmrt_error *error) {
     if (!preset || call->json || call->html_path)
         return hmrt_show_devices(call->document, model, error);
     fputs(preset->ini, stdout);
-    call->output_taken = true;
-    return 0;
+    return hmrt_take_output(call, model, error);
 }
 
 const struct hmrt_command hmrt_command_devices = {

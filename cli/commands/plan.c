@@ -17,14 +17,14 @@ static const struct hmrt_option options[] = {
 
 static int run(struct hmrt_call *call, struct hmrt_error *error) {
     const struct values *values = call->values;
-    const bool is_printed = hmrt_output_is_stdout(values->output_path);
+    const char *path = values->output_path;
+    const bool has_plan = path || !call->output_taker; /* otherwise the JSON or the page stands in for it */
     struct hmrt_output output;
-    int result = hmrt_output_open(&output, values->output_path, error);
-    if (result)
+    int result = has_plan && hmrt_output_is_stdout(path) ? hmrt_take_output(call, "--output", error) : 0;
+    if (result || (result = hmrt_output_open(&output, path, error)))
         return result;
-    call->output_taken = is_printed && !call->json;
-    result = hmrt_make_plan(call->arguments.operands[0], &values->dram,
-                            is_printed && call->json ? NULL : output.stream, call->document, error);
+    result = hmrt_make_plan(call->arguments.operands[0], &values->dram, has_plan ? output.stream : NULL,
+                            call->document, error);
     return hmrt_output_close(&output, result, error);
 }
 

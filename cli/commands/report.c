@@ -28,8 +28,11 @@ static const struct hmrt_option options[] = {
 
 static int run(struct hmrt_call *call, struct hmrt_error *error) {
     const struct values *values = call->values;
-    if (values->folded && call->json)
-        return hmrt_fail_usage(error, "--folded and --json both want standard output");
+    int result = values->folded ? hmrt_take_output(call, "--folded", error) : 0;
+    if (!result && values->pprof_path && hmrt_output_is_stdout(values->pprof_path))
+        result = hmrt_take_output(call, "--pprof", error);
+    if (result)
+        return result;
     if (values->top > UINT32_MAX)
         return hmrt_fail_usage(error, "--top is too large");
     const struct hmrt_report_options wanted = {
@@ -41,7 +44,6 @@ static int run(struct hmrt_call *call, struct hmrt_error *error) {
         .folded = values->folded ? stdout : NULL,
         .pprof_path = values->pprof_path,
     };
-    call->output_taken = values->folded || (values->pprof_path && hmrt_output_is_stdout(values->pprof_path));
     return hmrt_report(call->arguments.operands, call->arguments.operand_count, &wanted, call->document,
                        error);
 }

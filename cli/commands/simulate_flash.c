@@ -48,8 +48,6 @@ static int run(struct hmrt_call *call, struct hmrt_error *error) {
     study->flashes = values->flashes.amounts;
     study->flash_count = values->flashes.count;
     study->baseline = hmrt_arguments_given(&call->arguments, "baseline") ? &values->baseline : NULL;
-    if (!study->design.erase_bytes)
-        study->design.erase_bytes = study->design.block_bytes / 4;
     return hmrt_flash_study_run(study, call->document, error);
 }
 

@@ -27,6 +27,6 @@ const struct hmrt_command hmrt_command_top = {
     .options = options,
     .values_bytes = sizeof(struct values),
     .examples = "hmrt run --out app.trace -- ./app &\n"
-                "hmrt top app.trace\n",
+                "sleep 1; hmrt top app.trace\n",
     .run = run,
 };

@@ -11,6 +11,7 @@ expect_status 2 hmrt
 expect_text stderr '^Usage: hmrt COMMAND'
 expect_status 2 hmrt simulate
 expect_text stderr 'needs one of: .*pages'
+expect_status 0 hmrt help simulate
 expect_status 2 hmrt $'\e[2Jnope'
 expect_text stderr "unknown command '.x1b\[2Jnope'"
 
@@ -33,12 +34,15 @@ expect_status 0 hmrt report -- --json
 expect_text stdout '^Workload'
 
 for wrong in '' '--top' 'a.trace --top 0' 'a.trace --top 3x' 'a.trace --top -1' 'a.trace --top 99G' \
-  'a.trace --json=yes' 'a.trace --html --json' 'a.trace --cache lots' 'a.trace --folded --json'; do
+  'a.trace --json=yes' 'a.trace --html --json' 'a.trace --cache lots' 'a.trace --folded --json' \
+  'a.trace --html - --json' 'a.trace --pprof - --json' 'a.trace --pprof - --folded' 'a.trace --html x --pprof x'; do
   read -ra words <<<"$wrong"
   expect_status 2 hmrt report "${words[@]}"
   expect_equal "output of report $wrong" '' "$(cat stdout)"
 done
 expect_status 2 hmrt plan a.trace a.trace
+expect_status 0 hmrt plan a.trace --html -
+expect_equal 'the first line of the page' '<!DOCTYPE html>' "$(head -1 stdout)"
 expect_status 1 hmrt report absent.trace
 expect_text stderr 'absent.trace.*No such file'
 expect_status 1 bash -c 'hmrt report a.trace >/dev/full'
@@ -57,5 +61,14 @@ cmp a.trace copy.trace
 echo old >kept.plan
 expect_status 1 hmrt plan foreign.txt -o kept.plan
 expect_equal 'the old plan, and no file beside it' old "$(cat kept.plan*)"
-expect_status 1 hmrt report a.trace --html absent/page.html
-expect_text stderr 'cannot write absent/page.html'
+
+# An output that cannot be written is refused before the work, here before the trace is missed.
+for page in absent/page.html .; do
+  expect_status 1 hmrt report absent.trace --html $page
+  expect_text stderr "cannot write $page"
+done
+mkfifo pipe
+cat pipe >piped.html &
+hmrt report a.trace --html pipe >/dev/null
+wait $!
+expect_text piped.html '</html>$'

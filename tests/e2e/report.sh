@@ -50,6 +50,10 @@ known_trace cut-off.trace cut-off
 hmrt report cut-off.trace --json >cut-off.json
 expect_json cut-off.json '.complete == false and .references.writes == 2400 and any(.findings[]; test("incomplete"))'
 
+known_trace swept.trace swept
+hmrt report swept.trace --json >swept.json
+expect_json swept.json '[.sites, .objects | map(.write_share)] == [[0.51, 0.35, 0.14], [0.51, 0.35, 0.14]]'
+
 # 560,000 misses, divided as the 4,000 writes and 1,600 reads are.
 known_trace papi.trace papi
 hmrt report papi.trace --json >papi.json
@@ -60,6 +64,8 @@ expect_equal 'the first folded stack' 'main;new_counters;inlined_alloc 2800' "$(
 expect_equal 'frames in each stack' '3 3 3' "$(awk -F';' '{print NF}' a.folded | xargs)"
 expect_equal 'the pprof profile' "$(sed -n '1p;3p' a.folded)" \
   "$(python3 "$SOURCE_DIR/tests/report/fold_pprof.py" a.pb.gz | sed -n '1p;3p')"
+gzip -d <a.pb.gz >a.pb
+expect_text a.pb 'estimated from samples'
 
 printf '0x1000 W\n0x2000 R\n0x1008 W\n' >foreign.txt
 hmrt report foreign.txt --json >foreign.json

@@ -7,6 +7,7 @@
 
 #include "analyzer/plan/planner.h"
 #include "analyzer/report/show.h"
+#include "analyzer/report/stacks.h"
 #include "analyzer/top/view.h"
 #include "core/array.h"
 #include "core/trace/format.h"
@@ -83,9 +84,9 @@ static void report(struct input input, size_t traces, bool is_rare, struct hmrt_
     for (size_t i = 0; i < traces; i++)
         must(hmrt_totals_add(totals, scan));
     must(hmrt_totals_finish(totals));
-    hmrt_sites_write_folded(&totals->sites, sink);
+    hmrt_write_folded(&totals->sites, sink);
     if (is_rare)
-        must(hmrt_sites_write_pprof(&totals->sites, totals->duration_ns, "/dev/null", NULL));
+        must(hmrt_write_pprof(totals, "/dev/null", NULL));
     must(hmrt_show_report(totals, traces == 1 ? scan : NULL, document, NULL));
     hmrt_totals_destroy(totals);
     hmrt_scan_destroy(scan);

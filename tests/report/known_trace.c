@@ -1,6 +1,6 @@
 /* Writes traces whose report is known on paper.
  *
- *     known_trace FILE [VARIANT]   no-clock, cut-off, papi, set-up; or growing: a second for each input line
+ *     known_trace FILE [VARIANT]   no-clock, cut-off, papi, set-up, swept; or growing: a second for each line
  *     known_trace --ranks N        rank-0.trace…; the counters take (rank + 1) times the writes
  *
  * Each second, the 1 MiB of counters takes 700 writes, the 6 MiB table 280 and the 9 MiB archive 20. */
@@ -129,10 +129,12 @@ static void write_second(struct run *run) {
         const double set_up = i == 2 && is(run, "set-up") ? 600 : 0;
         const double own = set_up + sites[i].writes * seconds * (i == 0 && run->rank > 0 ? run->rank + 1 : 1);
         writes += own;
+        const double lines =
+            i == 2 && is(run, "swept") ? 51 * own : own; /* only a site and its object count them */
         WRITE_FACT(run, SITE_STATE, site_state, id_of(run, i), bytes, bytes, bytes, dram_bytes,
-                   bytes - dram_bytes, sites[i].tier, 0, own, sites[i].reads * seconds);
+                   bytes - dram_bytes, sites[i].tier, 0, lines, sites[i].reads * seconds);
         WRITE_FACT(run, OBJECT, object, i + 1, 1, id_of(run, i), sites[i].address, bytes,
-                   .dram_bytes = dram_bytes, .slow_bytes = bytes - dram_bytes, .writes = own);
+                   .dram_bytes = dram_bytes, .slow_bytes = bytes - dram_bytes, .writes = lines);
     }
     WRITE_FACT(run, PROCESS, process, .id = 1, .pid = 42, .name = "app", .resident_bytes = 16 * HMRT_MIB,
                .peak_bytes = 16 * HMRT_MIB, .dram_bytes = HMRT_MIB,

@@ -1,9 +1,15 @@
 #include "tests/lib/unit.h"
 
+#include <string.h>
+#include <unistd.h>
+
 #include "analyzer/plan/choice.h"
 #include "analyzer/report/heat.h"
 #include "analyzer/report/keys.h"
+#include "analyzer/report/report.h"
 #include "analyzer/report/totals.h"
+#include "core/trace/file.h"
+#include "core/trace/writer.h"
 
 static int compare_numbers(const void *left, const void *right) {
     return HMRT_LARGER_FIRST(*(const uint64_t *)left, *(const uint64_t *)right);
@@ -39,21 +45,31 @@ static void the_heat_map_keeps_every_write_as_it_coarsens(void **state) {
     hmrt_heat_clear(&heat);
 }
 
-/* Each of 100 pages holds four values, of which the first takes 97 of the page's 100 gets. */
-static void pages_lose_to_objects_where_hot_and_cold_are_mixed(void **state) {
-    (void)state;
+/* Each of 100 pages holds four values, of which the first takes 97 of the page's 100 gets. Each generation of
+ * keys replaces the one before at the same addresses. */
+static void expect_loss_of_pages(uint64_t generations) {
     struct hmrt_key_tally tally = {0};
-    for (uint64_t key = 0; key < 400; key++) {
-        const struct hmrt_request get = {.key = key, .address = 0x100000 + key * 1024, .size = 1024};
+    for (uint64_t key = 0; key < 400 * generations; key++) {
+        const struct hmrt_request get = {.key = key, .address = 0x100000 + key % 400 * 1024, .size = 1024};
         for (int i = 0; i < (key % 4 ? 1 : 97); i++)
             assert_int_equal(hmrt_key_tally_add(&tally, &get, 1), 0);
     }
     struct hmrt_key_totals totals = {0};
     assert_int_equal(hmrt_key_tally_total(&tally, &totals), 0);
     assert_int_equal(hmrt_study_percents[2], 25);
-    assert_int_equal(totals.by_object[2], 9700);
-    assert_int_equal(totals.by_page[2], 2500);
+    assert_int_equal(totals.by_object[2], 9700 * generations);
+    assert_int_equal(totals.by_page[2], 2500 * generations);
     HMRT_ROWS_CLEAR(&tally.keys);
+}
+
+static void pages_lose_to_objects_where_hot_and_cold_are_mixed(void **state) {
+    (void)state;
+    expect_loss_of_pages(1);
+}
+
+static void evictions_do_not_turn_that_loss_into_a_gain(void **state) {
+    (void)state;
+    expect_loss_of_pages(5);
 }
 
 static void add(struct hmrt_profile *profile, struct hmrt_fact fact) {
@@ -124,15 +140,55 @@ static void a_stream_with_reads_is_compared_first(void **state) {
     assert_int_equal(hmrt_best_source(writes), HMRT_SOURCE_PEBS);
 }
 
+static void expect_advice(const char *path, const char *command) {
+    struct hmrt_trace_file file;
+    struct hmrt_trace_writer *writer = NULL;
+    assert_int_equal(hmrt_trace_file_create(path, "app", 1, &file, NULL), 0);
+    assert_int_equal(hmrt_trace_writer_open(file.fd, &writer, NULL), 0);
+    assert_int_equal(hmrt_trace_writer_close(writer, 1, NULL), 0);
+    close(file.fd);
+    char text[256] = "";
+    FILE *stream = fmemopen(text, sizeof(text), "w");
+    assert_int_equal(hmrt_report_summary(path, stream, NULL), 0);
+    fclose(stream);
+    unlink(path);
+    assert_string_equal(strstr(text, "hmrt report"), command);
+}
+
+static void the_summary_advises_a_command_that_works_as_typed(void **state) {
+    (void)state;
+    char folder[] = "/tmp/hmrt-report-XXXXXX";
+    assert_true(mkdtemp(folder) && !chdir(folder));
+    expect_advice("a.trace", "hmrt report a.trace\n");
+    expect_advice("-a.trace", "hmrt report ./-a.trace\n");
+    expect_advice("it's $a", "hmrt report 'it'\\''s $a'\n");
+    rmdir(folder);
+}
+
+static void a_limit_on_rows_hides_no_note(void **state) {
+    (void)state;
+    struct hmrt_scan *scan = hmrt_scan_create(0, false, false);
+    struct hmrt_totals *totals = hmrt_totals_create(1, 0);
+    add(&scan->profile, (struct hmrt_fact){HMRT_FACT_NOTE, .note.text = "a remark"});
+    add(&scan->profile, (struct hmrt_fact){HMRT_FACT_NOTE, .note = {.missed = 1, .text = "a gap"}});
+    assert_int_equal(hmrt_totals_add_lists(totals, scan, 0), 0);
+    assert_int_equal(totals->notes.count, 2);
+    hmrt_totals_destroy(totals);
+    hmrt_scan_destroy(scan);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(keys_find_their_rows_after_a_sort),
         cmocka_unit_test(the_heat_map_keeps_every_write_as_it_coarsens),
         cmocka_unit_test(pages_lose_to_objects_where_hot_and_cold_are_mixed),
+        cmocka_unit_test(evictions_do_not_turn_that_loss_into_a_gain),
         cmocka_unit_test(stalls_say_how_much_of_the_added_latency_is_felt),
         cmocka_unit_test(a_long_run_keeps_evenly_spaced_moments),
         cmocka_unit_test(a_plan_leaves_lukewarm_sites_to_the_placer),
         cmocka_unit_test(a_stream_with_reads_is_compared_first),
+        cmocka_unit_test(the_summary_advises_a_command_that_works_as_typed),
+        cmocka_unit_test(a_limit_on_rows_hides_no_note),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #include "profiler/source_lines.h"
 
@@ -16,6 +17,8 @@ enum {
     LONG_NAME_BYTES = 80,
     MAX_MANGLED_BYTES = 2048,
     DEFAULT_BUDGET_BYTES = 6 << 20,
+    FAULTS_PER_SHEDDING = 64, /* one maps about 64 KiB */
+
 };
 
 /* The open files of one module. */
@@ -41,6 +44,8 @@ struct answer {
 struct hmrt_symbols {
     uint64_t budget_bytes;
     uint64_t uses;
+    uint64_t faults_when_shed;
+
     struct image images[MAX_IMAGES];
     struct answer answers[ANSWER_SLOTS];
 };
@@ -271,9 +276,23 @@ static void look_up(struct image *image, uint64_t offset, struct answer *answer)
         lines[count - 1].function = name;
     }
     remember(answer, lines, count);
-    hmrt_elf_shed_pages(&image->own);
-    hmrt_elf_shed_pages(&image->debug);
-    hmrt_elf_shed_pages(&image->common);
+}
+
+/* The files' pages count as ours while they are mapped in, but faulting them in anew for each lookup is dear.
+ */
+static void shed_pages(struct hmrt_symbols *symbols) {
+    struct rusage usage;
+    if (getrusage(RUSAGE_THREAD, &usage))
+        return;
+    const uint64_t faults = (uint64_t)(usage.ru_minflt + usage.ru_majflt);
+    if (faults < symbols->faults_when_shed + FAULTS_PER_SHEDDING)
+        return;
+    symbols->faults_when_shed = faults;
+    for (const struct image *image = symbols->images; image < symbols->images + MAX_IMAGES; image++) {
+        hmrt_elf_shed_pages(&image->own);
+        hmrt_elf_shed_pages(&image->debug);
+        hmrt_elf_shed_pages(&image->common);
+    }
 }
 
 size_t hmrt_symbols_find(struct hmrt_symbols *symbols, struct hmrt_module *module, uint64_t offset,
@@ -290,6 +309,7 @@ size_t hmrt_symbols_find(struct hmrt_symbols *symbols, struct hmrt_module *modul
         answer->offset = offset;
         look_up(image, offset, answer);
         keep_to_budget(symbols, image);
+        shed_pages(symbols);
     }
     *found = answer->symbols;
     return answer->count;

@@ -7,7 +7,7 @@
 #define FIRST_CHECK_NS (HMRT_NS_PER_MS / 4)
 #define LONGEST_WAIT_NS (4 * HMRT_NS_PER_S)
 
-enum { MOST_HELD = 1 << 16, FAULTS_PER_FLUSH = 4 };
+enum { MOST_HELD = 1 << 16 };
 
 /* NULL if the span has gone, or the probe has ended. */
 static struct hmrt_span *span_of(const struct hmrt_agent *agent, const struct hmrt_batch *batch,
@@ -21,20 +21,26 @@ static void charge(struct hmrt_agent *agent, struct hmrt_batch *batch, double ns
     agent->sampling.watcher->sampler.cost_ns += (uint64_t)ns;
 }
 
+/* While the agent changes the program's page tables, it interrupts the program and holds up its faults. The
+ * program then takes about as long again to refill its TLB. A call that outlasts a fault on every page was
+ * itself interrupted. What this costs under software emulation says nothing of any real machine. */
+static void charge_change(struct hmrt_agent *agent, struct hmrt_batch *batch, uint64_t began_ns) {
+    const uint64_t most_ns = HMRT_SPAN_PAGES * agent->sampling.watcher->fault_ns;
+    if (!agent->is_under_emulation)
+        charge(agent, batch, (double)HMRT_MIN(2 * (hmrt_now_ns() - began_ns), most_ns));
+}
+
 bool hmrt_batch_add(struct hmrt_agent *agent, struct hmrt_batch *batch, struct hmrt_span *span,
                     double reserve_ns) {
     if (HMRT_RESERVE(batch->probes, batch->capacity, batch->count + 1))
         return false;
     struct hmrt_probe *probe = &batch->probes[batch->count];
-    const bool arms_alone = !agent->sampling.watcher->sampler.ops->watch->arm_all;
+    const bool arms_alone = !hmrt_watch_ops(&agent->sampling)->arm_all;
     const uint64_t before_ns = hmrt_now_ns();
     if (!hmrt_probe_arm(agent, span, probe))
         return false;
-    /* Arming interrupts the program to flush its TLB; the rest of the call's time is the agent's alone. */
-    const uint64_t arming_ns = hmrt_now_ns() - before_ns;
     if (arms_alone)
-        charge(agent, batch,
-               (double)HMRT_MIN(arming_ns, FAULTS_PER_FLUSH * agent->sampling.watcher->fault_ns));
+        charge_change(agent, batch, before_ns);
     else
         probe->armed_ns = probe->checked_ns = batch->start_ns;
     batch->count++;
@@ -91,7 +97,9 @@ static void end_probe(struct hmrt_agent *agent, struct hmrt_batch *batch, struct
     struct hmrt_span *span = span_of(agent, batch, probe);
     if (span) {
         hmrt_probe_conclude(span, probe, (float)hmrt_seconds(batch->window_ns));
-        hmrt_probe_disarm(agent, span, probe);
+        const uint64_t before_ns = hmrt_now_ns();
+        if (hmrt_probe_disarm(agent, span, probe))
+            charge_change(agent, batch, before_ns);
         span->batch = 0;
     }
     batch->budget->left_ns += probe->reserved_ns;
@@ -130,8 +138,7 @@ static bool check_probe(struct hmrt_agent *agent, struct hmrt_batch *batch, stru
         yield_samples(agent, batch, span, probe, written);
         if (is_over)
             hmrt_probe_conclude(span, probe, (float)hmrt_seconds(batch->window_ns));
-        if (probe->written != probe->armed &&
-            !(is_over && agent->sampling.watcher->sampler.ops->watch->disarm))
+        if (probe->written != probe->armed && !(is_over && hmrt_watch_ops(&agent->sampling)->disarm))
             return true;
     }
     end_probe(agent, batch, probe);

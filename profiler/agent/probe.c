@@ -64,7 +64,7 @@ static uint64_t arm_regions(const struct hmrt_watch_ops *watch, const struct hmr
 }
 
 bool hmrt_probe_arm(struct hmrt_agent *agent, struct hmrt_span *span, struct hmrt_probe *probe) {
-    const struct hmrt_watch_ops *watch = agent->sampling.watcher->sampler.ops->watch;
+    const struct hmrt_watch_ops *watch = hmrt_watch_ops(&agent->sampling);
     *probe = (struct hmrt_probe){.slot = span->slot,
                                  .armed = watch->arm_all ? span->resident : arm_regions(watch, span)};
     probe->checked_ns = probe->armed_ns = hmrt_now_ns();
@@ -81,7 +81,7 @@ static bool shows_sweep(const struct hmrt_probe *probe, uint64_t written, float 
 
 uint64_t hmrt_probe_check(const struct hmrt_agent *agent, const struct hmrt_span *span,
                           struct hmrt_probe *probe) {
-    const struct hmrt_watch_ops *watch = agent->sampling.watcher->sampler.ops->watch;
+    const struct hmrt_watch_ops *watch = hmrt_watch_ops(&agent->sampling);
     uint64_t written;
     if (watch->written(&span->process->target, span->start, span->start + HMRT_SPAN_BYTES, &written))
         return 0;
@@ -150,15 +150,17 @@ void hmrt_probe_conclude(struct hmrt_span *span, struct hmrt_probe *probe, float
     span->interval_s = is_in_doubt ? SHORTEST_INTERVAL_S : HMRT_MIN(2 * span->interval_s, LONGEST_INTERVAL_S);
 }
 
-void hmrt_probe_disarm(const struct hmrt_agent *agent, const struct hmrt_span *span,
+bool hmrt_probe_disarm(const struct hmrt_agent *agent, const struct hmrt_span *span,
                        const struct hmrt_probe *probe) {
-    const struct hmrt_watch_ops *watch = agent->sampling.watcher->sampler.ops->watch;
+    const struct hmrt_watch_ops *watch = hmrt_watch_ops(&agent->sampling);
     const struct hmrt_process *process = span->process;
+    const uint64_t left = watch->disarm ? probe->armed & ~probe->written : 0;
     HMRT_EACH_REGION(region, &process->regions, span->start, span->start + HMRT_SPAN_BYTES) {
         const uint64_t start = HMRT_MAX(region->start, span->start);
         const uint64_t end = HMRT_MIN(region->end, span->start + HMRT_SPAN_BYTES);
-        if (watch->disarm && probe->armed & ~probe->written & hmrt_page_mask(span->start, start, end) &&
+        if (left & hmrt_page_mask(span->start, start, end) &&
             !is_marked(process, HMRT_LAYER_SURRENDERED, start, end))
             watch->disarm(&process->target, start, end);
     }
+    return left;
 }

@@ -27,5 +27,6 @@ uint64_t hmrt_probe_check(const struct hmrt_agent *agent, const struct hmrt_span
 /* Adds the outcome to the span's evidence, and sets when it is worth probing again. */
 void hmrt_probe_conclude(struct hmrt_span *span, struct hmrt_probe *probe, float window_s);
 
-void hmrt_probe_disarm(const struct hmrt_agent *agent, const struct hmrt_span *span,
+/* Returns whether any page was still armed, and could be disarmed. */
+bool hmrt_probe_disarm(const struct hmrt_agent *agent, const struct hmrt_span *span,
                        const struct hmrt_probe *probe);

@@ -30,7 +30,7 @@ static uint64_t power_of_two_above(uint64_t count) {
 }
 
 static bool arms_all(const struct hmrt_agent *agent) {
-    return agent->sampling.watcher->sampler.ops->watch->arm_all;
+    return hmrt_watch_ops(&agent->sampling)->arm_all;
 }
 
 /* A server that lives in system calls gives a stream very few samples. */
@@ -190,7 +190,7 @@ static void launch_process(struct hmrt_agent *agent) {
     if (!is_ready)
         return;
     hmrt_prober_drop_process(agent, process);
-    if (agent->sampling.watcher->sampler.ops->watch->arm_all(&process->target))
+    if (hmrt_watch_ops(&agent->sampling)->arm_all(&process->target))
         return;
     struct hmrt_batch *batch = open_batch(agent, &prober->steered, window_ns(agent));
     if (!batch)
@@ -275,7 +275,7 @@ void hmrt_prober_release(struct hmrt_agent *agent, struct hmrt_process *process,
                          uint64_t end) {
     if (!hmrt_is_watched(&agent->sampling, process) || arms_all(agent))
         return;
-    const struct hmrt_watch_ops *watch = agent->sampling.watcher->sampler.ops->watch;
+    const struct hmrt_watch_ops *watch = hmrt_watch_ops(&agent->sampling);
     hmrt_prober_drop_process(agent, process);
     /* The kernel refuses a whole range for one mapping in it that is not ours. */
     const bool is_released = !watch->release(&process->target, start, end);

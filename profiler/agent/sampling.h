@@ -32,6 +32,11 @@ uint64_t hmrt_sampling_others_ns(const struct hmrt_sampling *sampling);
 void hmrt_sampling_publish(struct hmrt_agent *agent);
 void hmrt_sampling_stop(struct hmrt_agent *agent);
 
+/* There must be a watcher. */
+static inline const struct hmrt_watch_ops *hmrt_watch_ops(const struct hmrt_sampling *sampling) {
+    return sampling->watcher->sampler.ops->watch;
+}
+
 static inline bool hmrt_is_watched(const struct hmrt_sampling *sampling, const struct hmrt_process *process) {
     return sampling->watcher && process->attached & 1U << sampling->watcher->sampler.ops->source;
 }

@@ -9,9 +9,10 @@
 #include "core/clock.h"
 
 enum {
-    TRIAL_BYTES = HMRT_WATCH_PAGES * HMRT_PAGE_BYTES,
+    TRIAL_WRITES = 8,
+    TRIAL_BYTES = 2 * TRIAL_WRITES * HMRT_PAGE_BYTES,
     TRIAL_ROUNDS = 5,
-    TRIAL_WRITES = HMRT_WATCH_PAGES / 2
+
 };
 
 static int by_value(const void *a, const void *b) {

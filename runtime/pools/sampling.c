@@ -1,11 +1,15 @@
 #include "runtime/pools/sampling.h"
 
 #include "core/hash.h"
+#include "runtime/pools/host.h"
 
 enum {
     GRACE_BYTES = 32 << 10,
     DENSEST_BYTES = 4 << 10,
     WALKS_PER_SECOND = 2000,
+    /* Under the program's own allocator a sample steers nothing, and no faster malloc makes up for it. */
+    WALKS_PER_HOST_WALK = 4,
+
     /* Walks beyond that rate are a debt, which doubles the interval: slowly at first, so that a heap that is
      * built in one burst is sampled well, and then fast, so that the debt is soon paid when churn ends. */
     SLOW_DOUBLINGS = 4,
@@ -45,7 +49,8 @@ static uint32_t doublings_at(uint64_t now_ns) {
 /* Threads that race here lose a walk or two, which is of no account. */
 static void owe_walk(uint64_t now_ns) {
     const uint64_t paid_ns = atomic_load_explicit(&debt_paid_ns, memory_order_relaxed);
-    atomic_store_explicit(&debt_paid_ns, (paid_ns > now_ns ? paid_ns : now_ns) + NS_PER_WALK,
+    const uint64_t owed_ns = NS_PER_WALK * (hmrt_mode == HMRT_MODE_POOLED ? 1 : WALKS_PER_HOST_WALK);
+    atomic_store_explicit(&debt_paid_ns, (paid_ns > now_ns ? paid_ns : now_ns) + owed_ns,
                           memory_order_relaxed);
 }
 

@@ -2,15 +2,19 @@
  * none of it. Both come from one build: the version only guards against a mixed installation.
  *
  * The first process of a tree creates the trace and the listening sockets, and starts libexec/hmrt/hmrt-agent
- * with arguments:   PID ARGV0 ARGUMENT...   (its own) descriptors: HMRT_AGENT_FD_*, /dev/null as 0 and 1, its
- * own 2 (which the agent lets go of at once), no others environment: its own, without LD_PRELOAD, with
- * HMRT_TREE in the launch folder. HMRT_TREE is the token in hexadecimal, then a colon and whatever the
- * library wants its children to know. Each address space connects once (SOCK_SEQPACKET), sends a hello and
- * closes. The agent unlinks a listening socket that has a path when it ends. */
+ * in the launch folder, with
+ *   - the arguments PID ARGV0 ARGUMENT..., which are its own;
+ *   - /dev/null as 0 and 1, its own 2 (which the agent lets go of at once), HMRT_AGENT_FD_*, and no more;
+ *   - its own environment, without LD_PRELOAD and with HMRT_TREE.
+ * HMRT_TREE is the token in hexadecimal, then a colon and whatever the library wants its children to know.
+ * Each address space connects once (SOCK_SEQPACKET), sends a hello and closes. The agent unlinks a listening
+ * socket that has a path when it ends. */
 #pragma once
 
 #include <stdatomic.h>
 #include <stdint.h>
+
+#include "core/records.h"
 
 #define HMRT_TREE_VARIABLE "HMRT_TREE"
 
@@ -52,7 +56,16 @@ struct hmrt_hello {
     char name[16];
 };
 
-/* The part of the shared memory that is not the ring. Tiers are stored plus one, so that 0 is "no advice". */
+/* A tier passes plus one, so that zeroed memory names none. */
+static inline uint8_t hmrt_tier_to_wire(enum hmrt_tier tier) {
+    return tier == HMRT_TIER_UNKNOWN ? 0 : (uint8_t)(tier + 1);
+}
+
+static inline enum hmrt_tier hmrt_tier_from_wire(uint32_t value) {
+    return value && value <= HMRT_TIER_UNKNOWN ? value - 1 : HMRT_TIER_UNKNOWN;
+}
+
+/* The part of the shared memory that is not the ring. */
 struct hmrt_control {
     /* Written by the program. */
     _Atomic uint64_t lost_events;
@@ -60,12 +73,10 @@ struct hmrt_control {
     _Atomic uint64_t last_spawn_ns; /* CLOCK_MONOTONIC of its last fork or spawn, whose hello may yet come */
     /* Written by the agent. */
     _Atomic uint32_t released; /* a futex: the highest ticket of a release that has been carried out */
-    _Atomic uint32_t
-        watched; /* 1 before the agent first registers any range: until then none needs releasing */
+    _Atomic uint32_t watched;  /* 1 before any range is registered: until then none needs releasing */
     _Atomic uint32_t attached; /* a futex: 1 once the samplers follow it, for a process that waits for that */
-    _Atomic uint8_t pool_tier[HMRT_MAX_POOLS]; /* where the pool's new memory should start */
-    _Atomic uint8_t
-        context_tier[HMRT_MAX_CONTEXTS]; /* how the context behaves, for grouping it with its like */
+    _Atomic uint8_t pool_tier[HMRT_MAX_POOLS];       /* where the pool's new memory should start */
+    _Atomic uint8_t context_tier[HMRT_MAX_CONTEXTS]; /* for grouping the context with its like */
 };
 
 /* Each event is one of the structs below; trailing text has no terminator, and runs to the event's end. An

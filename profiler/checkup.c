@@ -1,12 +1,12 @@
 #include "profiler/checkup.h"
 
 #include <errno.h>
-#include <numaif.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/settings.h"
+#include "profiler/agent/migration.h"
 #include "profiler/exact/exact.h"
 #include "profiler/samplers/system.h"
 
@@ -36,13 +36,8 @@ static void try_exact(struct hmrt_sampler_verdict *verdict) {
         hmrt_verdict_accept(verdict, "every reference, through a cache model, under hmrt run --exact");
 }
 
-static void ask_where_page_is(void *result) {
-    int node;
-    *(int *)result = move_pages(0, 1, &result, NULL, &node, 0) ? errno : 0;
-}
-
 static void try_moving(const struct hmrt_tiers *tiers, struct hmrt_sampler_verdict *verdict) {
-    int code = EPERM;
+    const int denial = tiers->is_real ? hmrt_migration_try() : 0;
     if (!tiers->is_real) {
         const int32_t second = hmrt_nodes_next(&tiers->fast, hmrt_nodes_next(&tiers->fast, 0) + 1);
         char fix[128] =
@@ -51,12 +46,12 @@ static void try_moving(const struct hmrt_tiers *tiers, struct hmrt_sampler_verdi
             snprintf(fix, sizeof fix, "export HMRT_SLOW_NODES=%d", second);
         hmrt_verdict_refuse(verdict, fix,
                             "there is no slow node, so the slow tier is modelled and no page moves");
-    } else if (!hmrt_try_safely(ask_where_page_is, &code, sizeof code) || code) {
+    } else if (denial) {
         hmrt_verdict_refuse(
             verdict,
             "docker run --cap-add SYS_NICE, with a seccomp profile that allows move_pages; in a "
             "service: SystemCallFilter=move_pages mbind set_mempolicy",
-            "there is a slow node, but move_pages is denied (%s)", strerror(code));
+            "there is a slow node, but move_pages is denied (%s)", strerror(-denial));
     } else {
         hmrt_verdict_accept(verdict, tiers->is_emulated
                                          ? "pages move to an ordinary node, whose write penalty is modelled"

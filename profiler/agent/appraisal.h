@@ -19,11 +19,3 @@ struct hmrt_findings {
 /* `resident` is the span's pages as they are now. */
 void hmrt_appraise(struct hmrt_agent *agent, struct hmrt_span *span, uint64_t resident,
                    struct hmrt_findings *findings);
-
-/* Forgets the pages of a range that the program gave up, which would otherwise count for the region around
- * them until the next survey. */
-void hmrt_appraisal_unmap(struct hmrt_agent *agent, struct hmrt_process *process, uint64_t start,
-                          uint64_t end);
-
-/* Call before the block at `address` leaves the heap: a large one gets its writes since the last visit. */
-void hmrt_appraisal_free(struct hmrt_agent *agent, struct hmrt_process *process, uint64_t address);

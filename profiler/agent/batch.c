@@ -26,8 +26,9 @@ static void charge(struct hmrt_agent *agent, struct hmrt_batch *batch, double ns
  * itself interrupted. What this costs under software emulation says nothing of any real machine. */
 static void charge_change(struct hmrt_agent *agent, struct hmrt_batch *batch, uint64_t began_ns) {
     const uint64_t most_ns = HMRT_SPAN_PAGES * agent->sampling.watcher->fault_ns;
+    const uint64_t cost_ns = 2 * (hmrt_now_ns() - began_ns);
     if (!agent->is_under_emulation)
-        charge(agent, batch, (double)HMRT_MIN(2 * (hmrt_now_ns() - began_ns), most_ns));
+        charge(agent, batch, (double)HMRT_MIN(cost_ns, most_ns));
 }
 
 bool hmrt_batch_add(struct hmrt_agent *agent, struct hmrt_batch *batch, struct hmrt_span *span,

@@ -6,6 +6,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "profiler/agent/residence.h"
+
 #define ADDRESS_LIMIT (UINT64_C(1) << 56)
 
 enum { MOST_EVENTS = HMRT_RING_BYTES / 16, MOST_NOTES = 16 };
@@ -20,10 +22,6 @@ static uint64_t page_start(uint64_t address) {
 
 static uint64_t page_end(uint64_t address) {
     return page_start(address + HMRT_PAGE_BYTES - 1);
-}
-
-static enum hmrt_tier tier_of(uint32_t tier_plus_one) {
-    return tier_plus_one && tier_plus_one <= HMRT_TIER_UNKNOWN ? tier_plus_one - 1 : HMRT_TIER_UNKNOWN;
 }
 
 static void on_module(struct hmrt_agent *agent, struct hmrt_process *process,
@@ -42,7 +40,7 @@ static void on_pool(struct hmrt_agent *agent, struct hmrt_process *process, cons
     struct hmrt_area *area = pool->pool < HMRT_MAX_POOLS ? hmrt_heap_pool(&process->heap, pool->pool) : NULL;
     if (!area)
         return;
-    area->pinned = tier_of(pool->pinned_tier);
+    area->pinned = hmrt_tier_from_wire(pool->pinned_tier);
     area->is_named = pool->name[0];
     if (area->is_named) {
         char name[96];
@@ -64,7 +62,7 @@ static void on_block(struct hmrt_agent *agent, struct hmrt_process *process, con
         .site = hmrt_names_site(&process->names, agent->books.sites, sent->context,
                                 is_mapping ? HMRT_SITE_MAPPING : HMRT_SITE_ALLOCATION),
         .context = sent->context < HMRT_MAX_CONTEXTS ? sent->context : 0,
-        .pinned = tier_of(sent->pinned_tier),
+        .pinned = hmrt_tier_from_wire(sent->pinned_tier),
     };
     (is_mapping ? hmrt_heap_map : hmrt_heap_allocate)(&process->heap, &block);
 }
@@ -73,7 +71,7 @@ static void on_free(struct hmrt_agent *agent, struct hmrt_process *process, cons
     const struct hmrt_range_event *range = (const void *)event->data;
     if (!is_range(range->address, 1))
         return;
-    hmrt_appraisal_free(agent, process, range->address);
+    hmrt_residence_free(agent, process, range->address);
     hmrt_heap_free(&process->heap, range->address);
 }
 
@@ -97,7 +95,7 @@ static void on_range(struct hmrt_agent *agent, struct hmrt_process *process, con
         break;
     case HMRT_EVENT_UNMAP:
         hmrt_heap_unmap(&process->heap, start, end);
-        hmrt_appraisal_unmap(agent, process, start, end);
+        hmrt_residence_unmap(agent, process, start, end);
         break;
     case HMRT_EVENT_KEEP_HUGE:
         hmrt_heap_mark(&process->heap, HMRT_LAYER_KEEP_HUGE, start, end);

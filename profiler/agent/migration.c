@@ -7,13 +7,13 @@
 #include "profiler/samplers/system.h"
 
 static void try_query(void *result) {
-    int status;
-    *(bool *)result = !move_pages(0, 1, &result, NULL, &status, 0);
+    int node;
+    *(int *)result = move_pages(0, 1, &result, NULL, &node, 0) ? -errno : 0;
 }
 
-bool hmrt_migration_works(void) {
-    bool works = false;
-    return hmrt_try_safely(try_query, &works, sizeof works) && works;
+int hmrt_migration_try(void) {
+    int result = 0;
+    return hmrt_try_safely(try_query, &result, sizeof result) ? result : -EPERM;
 }
 
 /* A leader that left through pthread_exit has no memory, so another thread must stand for the process. */

@@ -16,8 +16,8 @@ struct hmrt_cargo {
     } items[HMRT_CARGO_PAGES];
 };
 
-/* Whether move_pages is allowed to this process at all. */
-bool hmrt_migration_works(void);
+/* 0 if move_pages is allowed to this process at all; otherwise a negative errno. */
+int hmrt_migration_try(void);
 
 /* Sets `slow` and `home_node` of the span from where the kernel says that `pages` are. */
 int hmrt_migration_locate(const struct hmrt_tiers *tiers, struct hmrt_span *span, uint64_t pages);

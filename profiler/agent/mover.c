@@ -15,7 +15,7 @@
 static const double WORK_SHARE = 0.02, WORK_SHARE_OVER_BUDGET = 0.1;
 
 void hmrt_mover_start(struct hmrt_agent *agent) {
-    if (agent->tiers.is_real && !hmrt_migration_works())
+    if (agent->tiers.is_real && hmrt_migration_try())
         agent->tiers = (struct hmrt_tiers){.fast = agent->tiers.fast};
     agent->mover = (struct hmrt_mover){.work = {0.2e9, 0.5e9}, .toward = HMRT_TIER_SLOW, .slow_node = -1};
 }

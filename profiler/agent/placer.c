@@ -97,7 +97,7 @@ static void advise_contexts(const struct hmrt_agent *agent, const struct hmrt_pr
         const enum hmrt_tier tier =
             member->writes >= hot_writes_per_byte * member->bytes ? HMRT_TIER_DRAM : HMRT_TIER_SLOW;
         atomic_store_explicit(&process->ring.shared->control.context_tier[member->context],
-                              (uint8_t)(tier + 1), memory_order_relaxed);
+                              hmrt_tier_to_wire(tier), memory_order_relaxed);
     }
 }
 
@@ -109,7 +109,7 @@ void hmrt_placer_advise(struct hmrt_agent *agent, struct hmrt_process *process, 
     const double bar = area->starts_slow ? 0.75 : 0.9;
     area->starts_slow = agent->placer.dram_share < 1 && sums->unwanted > bar * sums->judged;
     const enum hmrt_tier tier = hmrt_placer_first_tier(area);
-    atomic_store_explicit(&process->ring.shared->control.pool_tier[area->pool], (uint8_t)(tier + 1),
+    atomic_store_explicit(&process->ring.shared->control.pool_tier[area->pool], hmrt_tier_to_wire(tier),
                           memory_order_relaxed);
     advise_contexts(agent, process, area);
 }

@@ -110,9 +110,38 @@ static bool is_oddly_silent(const struct hmrt_span *span, const struct hmrt_prob
     return due >= WRITES_MISSED_IN_A_PAUSE;
 }
 
+static struct hmrt_evidence outcome_of(const struct hmrt_probe *probe, uint32_t page, float watched_s) {
+    return probe->written & hmrt_page_bit(page) ? (struct hmrt_evidence){1, probe->first_write_s[page]}
+                                                : (struct hmrt_evidence){0, watched_s};
+}
+
+/* Returns whether any page is still in doubt. */
+static bool add_evidence(struct hmrt_span *span, const struct hmrt_probe *probe, float watched_s,
+                         float window_s) {
+    const float since_s = (float)hmrt_seconds(probe->armed_ns - span->probed_ns);
+    bool is_in_doubt = !span->probed_ns;
+    uint32_t early_surprises = 0;
+    for (uint64_t pages = probe->armed; pages;) {
+        const uint32_t page = hmrt_take_page(&pages);
+        const bool was_written = probe->written & hmrt_page_bit(page);
+        const float exposure_s = outcome_of(probe, page, watched_s).exposure_s;
+        struct hmrt_evidence *evidence = &span->evidence[page];
+        const bool is_early = was_written && evidence->events * exposure_s < evidence->exposure_s;
+        const bool is_surprise = hmrt_evidence_add(evidence, was_written, exposure_s, since_s);
+        early_surprises += is_surprise && is_early;
+        is_in_doubt |= is_surprise || (was_written && exposure_s > window_s / 4);
+    }
+    /* So many early writes cannot be chance: the span has turned hot, and its old evidence only misleads.
+     * Late ones prove less, as the program may have been waiting for a CPU. */
+    for (uint64_t pages = early_surprises >= SURPRISES_OF_A_CHANGE ? probe->armed : 0; pages;) {
+        const uint32_t page = hmrt_take_page(&pages);
+        span->evidence[page] = outcome_of(probe, page, watched_s);
+    }
+    return is_in_doubt;
+}
+
 void hmrt_probe_conclude(struct hmrt_span *span, struct hmrt_probe *probe, float window_s) {
     const float watched_s = (float)hmrt_seconds(probe->checked_ns - probe->armed_ns);
-    const float since_s = (float)hmrt_seconds(probe->armed_ns - span->probed_ns);
     if (probe->is_concluded || watched_s <= 0)
         return;
     probe->is_concluded = true;
@@ -121,28 +150,7 @@ void hmrt_probe_conclude(struct hmrt_span *span, struct hmrt_probe *probe, float
         span->interval_s = 0;
         return;
     }
-    bool is_in_doubt = !span->probed_ns;
-    uint32_t surprises = 0;
-    for (uint64_t pages = probe->armed; pages;) {
-        const uint32_t page = hmrt_take_page(&pages);
-        const bool was_written = probe->written & hmrt_page_bit(page);
-        const float exposure_s = was_written ? probe->first_write_s[page] : watched_s;
-        struct hmrt_evidence *evidence = &span->evidence[page];
-        const bool is_early = was_written && evidence->events * exposure_s < evidence->exposure_s;
-        const bool is_surprise = hmrt_evidence_add(evidence, was_written, exposure_s, since_s);
-        is_in_doubt |= is_surprise;
-        surprises += is_surprise && is_early;
-        is_in_doubt |= was_written && exposure_s > window_s / 4;
-    }
-
-    /* So many early writes cannot be chance: the span has turned hot, and its old evidence only misleads.
-     * Late ones prove less, as the program may have been waiting for a CPU. */
-    for (uint64_t pages = surprises >= SURPRISES_OF_A_CHANGE ? probe->armed : 0; pages;) {
-        const uint32_t page = hmrt_take_page(&pages);
-        const bool was_written = probe->written & hmrt_page_bit(page);
-        span->evidence[page] =
-            (struct hmrt_evidence){was_written, was_written ? probe->first_write_s[page] : watched_s};
-    }
+    const bool is_in_doubt = add_evidence(span, probe, watched_s, window_s);
     if (probe->written)
         span->is_swept = probe->saw_sweep;
     span->probed_ns = probe->armed_ns;

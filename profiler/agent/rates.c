@@ -18,7 +18,8 @@ float hmrt_evidence_first_write_s(const struct hmrt_evidence *evidence, float af
 bool hmrt_evidence_add(struct hmrt_evidence *evidence, bool was_written, float exposure_s, float since_s) {
     const bool is_known = evidence->exposure_s > 0;
     const float expected = is_known ? (evidence->events + 0.3F) / evidence->exposure_s * exposure_s : 1;
-    const bool warmed = was_written && expected<TOO_EARLY, cooled = expected> TOO_LATE;
+    const bool warmed = was_written && expected < TOO_EARLY;
+    const bool cooled = expected > TOO_LATE;
     float kept = exp2f(-since_s / HALF_LIFE_S);
     kept = HMRT_MIN(kept, MOST_KEPT) * (warmed || cooled ? 0.25F : 1);
     evidence->events = evidence->events * kept + (float)was_written;

@@ -25,8 +25,7 @@ enum { HMRT_WATCH_TRIALS = 5 };
 /* The state of every such sampler. */
 struct hmrt_watcher {
     struct hmrt_sampler sampler;
-    uint64_t
-        fault_ns; /* what the first write to an armed page costs the program: the median of the last trials */
+    uint64_t fault_ns; /* the cost of the first write to an armed page: the median of the last trials */
     int (*trial)(uint64_t *fault_ns);
     uint64_t trials_ns[HMRT_WATCH_TRIALS];
     size_t trial_count;

@@ -16,36 +16,31 @@ enum {
     POOLS_PER_DOUBLING = 8,
 };
 
-static uint8_t pins[HMRT_POOL_COUNT]; /* tiers plus one */
+static uint8_t pins[HMRT_POOL_COUNT]; /* as on the wire */
 static uint32_t own_count;
 static uint32_t named_count;
 static char names[NAMED_POOLS][HMRT_POOL_NAME_BYTES];
 
-static enum hmrt_tier tier_of(uint8_t plus_one) {
-    return plus_one == HMRT_TIER_DRAM + 1 || plus_one == HMRT_TIER_SLOW + 1 ? plus_one - 1u
-                                                                            : HMRT_TIER_UNKNOWN;
-}
-
 enum hmrt_tier hmrt_pool_pinned_tier(uint32_t pool) {
-    return tier_of(pins[pool]);
+    return hmrt_tier_from_wire(pins[pool]);
 }
 
 enum hmrt_tier hmrt_pool_tier(uint32_t pool) {
     if (pins[pool])
-        return tier_of(pins[pool]);
+        return hmrt_tier_from_wire(pins[pool]);
     const struct hmrt_control *control = hmrt_shim_control();
-    const enum hmrt_tier advice = control ? tier_of(control->pool_tier[pool]) : HMRT_TIER_UNKNOWN;
+    const enum hmrt_tier advice = control ? hmrt_tier_from_wire(control->pool_tier[pool]) : HMRT_TIER_UNKNOWN;
     const bool is_grouped = pool >= HMRT_POOL_GROUPED && pool < HMRT_POOL_PLANNED;
     return advice == HMRT_TIER_UNKNOWN && is_grouped ? pool - HMRT_POOL_GROUPED : advice;
 }
 
 enum hmrt_tier hmrt_context_advice(uint32_t context) {
     const struct hmrt_control *control = hmrt_shim_control();
-    return control && context ? tier_of(control->context_tier[context]) : HMRT_TIER_UNKNOWN;
+    return control && context ? hmrt_tier_from_wire(control->context_tier[context]) : HMRT_TIER_UNKNOWN;
 }
 
 static void define(uint32_t pool, const char *name, enum hmrt_tier pinned_tier) {
-    pins[pool] = pinned_tier == HMRT_TIER_UNKNOWN ? 0 : (uint8_t)(pinned_tier + 1);
+    pins[pool] = hmrt_tier_to_wire(pinned_tier);
     const struct hmrt_pool_event event = {.pool = pool, .pinned_tier = pins[pool]};
     hmrt_shim_send_text(HMRT_EVENT_POOL, &event, sizeof event, name, strlen(name));
 }

@@ -117,12 +117,12 @@ void hmrt_tracker_report(const struct hmrt_ticket *ticket, void *block, size_t b
         hmrt_context(ticket->context)->live_bytes += weight_bytes;
         hmrt_context(ticket->context)->live_samples++;
         count_sample(block, 1);
-        const bool is_pinned = bytes >= HMRT_LARGE_BYTES && ticket->pinned_tier != HMRT_TIER_UNKNOWN;
+        const enum hmrt_tier pinned = bytes >= HMRT_LARGE_BYTES ? ticket->pinned_tier : HMRT_TIER_UNKNOWN;
         const struct hmrt_block_event event = {.address = (uintptr_t)block,
                                                .bytes = bytes,
                                                .weight_bytes = weight_bytes,
                                                .context = ticket->announced_context,
-                                               .pinned_tier = is_pinned ? ticket->pinned_tier + 1 : 0};
+                                               .pinned_tier = hmrt_tier_to_wire(pinned)};
         hmrt_shim_send(HMRT_EVENT_ALLOCATE, &event, sizeof event);
     }
     leave();

@@ -1,13 +1,10 @@
 #include "runtime/pools/heap/footprint.h"
 
+#include "core/array.h"
 #include "core/units.h"
 
 #define ALWAYS_KEPT_BYTES (2 * HMRT_MIB)
 #define PERIOD_NS (2 * HMRT_NS_PER_S)
-
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
-}
 
 static size_t beyond(size_t value, size_t limit) {
     return value > limit ? value - limit : 0;
@@ -20,7 +17,7 @@ static void use(struct hmrt_footprint *footprint, size_t bytes) {
 
 size_t hmrt_footprint_grow(struct hmrt_footprint *footprint, size_t bytes) {
     use(footprint, bytes);
-    const size_t needed_again = least(bytes, footprint->surplus_bytes);
+    const size_t needed_again = HMRT_MIN(bytes, footprint->surplus_bytes);
     footprint->surplus_bytes -= needed_again;
     footprint->allowance_bytes += needed_again;
     return beyond(footprint->used_bytes + footprint->idle_bytes,
@@ -29,7 +26,7 @@ size_t hmrt_footprint_grow(struct hmrt_footprint *footprint, size_t bytes) {
 
 void hmrt_footprint_shed(struct hmrt_footprint *footprint, size_t bytes) {
     footprint->idle_bytes -= bytes;
-    footprint->least_idle_bytes = least(footprint->least_idle_bytes, footprint->idle_bytes);
+    footprint->least_idle_bytes = HMRT_MIN(footprint->least_idle_bytes, footprint->idle_bytes);
 }
 
 void hmrt_footprint_reuse(struct hmrt_footprint *footprint, size_t bytes) {
@@ -42,7 +39,7 @@ static size_t end_period(struct hmrt_footprint *footprint, uint64_t now_ns) {
     const size_t stale = beyond(footprint->least_idle_bytes, ALWAYS_KEPT_BYTES) / 2;
     footprint->allowance_bytes = beyond(footprint->allowance_bytes, stale);
     footprint->peak_bytes =
-        least(footprint->peak_bytes, footprint->used_bytes + footprint->idle_bytes - stale);
+        HMRT_MIN(footprint->peak_bytes, footprint->used_bytes + footprint->idle_bytes - stale);
     footprint->least_idle_bytes = footprint->idle_bytes;
     footprint->period_end_ns = now_ns + PERIOD_NS;
     return stale;
@@ -61,5 +58,5 @@ size_t hmrt_footprint_free(struct hmrt_footprint *footprint, size_t bytes, uint6
 }
 
 size_t hmrt_footprint_yield(struct hmrt_footprint *footprint, size_t bytes) {
-    return least(bytes, beyond(footprint->idle_bytes, ALWAYS_KEPT_BYTES + footprint->used_bytes / 8));
+    return HMRT_MIN(bytes, beyond(footprint->idle_bytes, ALWAYS_KEPT_BYTES + footprint->used_bytes / 8));
 }

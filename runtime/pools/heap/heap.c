@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-_Static_assert(HMRT_RUN_MAX_PAGES *HMRT_PAGE_BYTES == HMRT_LARGE_BYTES, "runs end where large blocks begin");
+_Static_assert(HMRT_LARGE_BYTES / HMRT_PAGE_BYTES == HMRT_RUN_MAX_PAGES, "runs end where large blocks begin");
 
 static void *take_run(uint32_t pool, size_t bytes, size_t alignment, bool *is_zero) {
     struct hmrt_run *run = hmrt_pages_take_run(pool, (uint32_t)(bytes / HMRT_PAGE_BYTES),

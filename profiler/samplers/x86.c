@@ -14,6 +14,7 @@ struct step {
     struct hmrt_x86_references references;
     bool touches_memory; /* also where the address cannot be known, as with thread-local storage */
     bool repeats;
+    bool enters_kernel;
     bool branches_to_ip;
     uint8_t length;
     enum flow flow;
@@ -99,6 +100,7 @@ static bool decode_step(const struct window *window, int offset, struct step *st
     *step = (struct step){
         .length = instruction.length,
         .flow = flow_of(&instruction),
+        .enters_kernel = instruction.meta.category == ZYDIS_CATEGORY_SYSCALL,
         .repeats =
             instruction.attributes & (ZYDIS_ATTRIB_HAS_REP | ZYDIS_ATTRIB_HAS_REPE | ZYDIS_ATTRIB_HAS_REPNE),
     };
@@ -199,6 +201,9 @@ struct hmrt_x86_references hmrt_x86_find(const uint8_t *code, size_t before, siz
     if (!is_loop_head)
         decode_behind(&window, &behind);
     const struct step *last = behind.count ? &behind.steps[behind.count - 1] : NULL;
+    /* An interrupt that was held up in the kernel arrives here, and its time is not the next reference's. */
+    if (last && last->enters_kernel)
+        return (struct hmrt_x86_references){0};
     if (last && last->touches_memory && last->flow == FLOW_ON)
         return unless_overwritten(last, last->written);
     const struct hmrt_x86_references next = look_ahead(&ahead);

@@ -48,6 +48,11 @@ static void an_address_that_cannot_be_known_is_dropped(void **state) {
     assert_int_equal(FIND(RET, ADVANCE_BX STORE_AT_BX).count, 0);
 }
 
+static void the_return_from_a_system_call_blames_no_store(void **state) {
+    (void)state;
+    assert_int_equal(FIND(STORE_AT_BX "\x0f\x05", STORE_AT_BX).count, 0);
+}
+
 static void what_only_looks_like_a_reference_is_none(void **state) {
     (void)state;
     assert_int_equal(FIND("\x48\x8d\x43\x08", RET).count, 0); /* lea */
@@ -87,6 +92,7 @@ int main(void) {
         cmocka_unit_test(the_instruction_before_the_interrupt_comes_first),
         cmocka_unit_test(every_form_of_address),
         cmocka_unit_test(an_address_that_cannot_be_known_is_dropped),
+        cmocka_unit_test(the_return_from_a_system_call_blames_no_store),
         cmocka_unit_test(what_only_looks_like_a_reference_is_none),
         cmocka_unit_test(after_a_jump_the_next_reference_serves),
         cmocka_unit_test(the_head_of_a_loop_is_reached_from_its_end),

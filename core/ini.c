@@ -3,11 +3,6 @@
 #include <errno.h>
 #include <string.h>
 
-static char *trim(char *text) {
-    size_t length = strlen(text);
-    return hmrt_text_trim(text, &length);
-}
-
 static char *unquote(char *text) {
     const size_t length = strlen(text);
     if (length < 2 || (*text != '"' && *text != '\'') || text[length - 1] != *text)
@@ -28,8 +23,9 @@ static int parse_item(struct hmrt_text *text, char *line, struct hmrt_ini_item *
         return hmrt_text_fail(text, error, EINVAL, "expected KEY = VALUE or [SECTION], not '%.40s'", line);
     const bool is_section = *mark == ']';
     *mark = '\0';
-    *item = is_section ? (struct hmrt_ini_item){.section = trim(line + 1)}
-                       : (struct hmrt_ini_item){.key = trim(line), .value = unquote(trim(mark + 1))};
+    *item = is_section ? (struct hmrt_ini_item){.section = hmrt_text_trim_string(line + 1)}
+                       : (struct hmrt_ini_item){.key = hmrt_text_trim_string(line),
+                                                .value = unquote(hmrt_text_trim_string(mark + 1))};
     return 1;
 }
 
@@ -38,7 +34,7 @@ int hmrt_ini_next(struct hmrt_text *text, struct hmrt_ini_item *item, struct hmr
     int result;
     while ((result = hmrt_text_next(text, &line, error)) > 0) {
         line[strcspn(line, "#;")] = '\0';
-        line = trim(line);
+        line = hmrt_text_trim_string(line);
         if (*line && !is_title(text, line))
             return parse_item(text, line, item, error);
     }

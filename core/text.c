@@ -104,21 +104,42 @@ char *hmrt_text_trim(char *text, size_t *length) {
     return text;
 }
 
+char *hmrt_text_trim_string(char *text) {
+    size_t length = strlen(text);
+    return hmrt_text_trim(text, &length);
+}
+
 static int32_t next_name_letter(const char **name) {
-    *name += strspn(*name, " \t-_");
+    while (**name == ' ' || **name == '\t' || **name == '-' || **name == '_')
+        ++*name;
     const uint8_t letter = (uint8_t) * *name;
     *name += letter != 0;
     return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
 }
 
-bool hmrt_text_same_name(const char *a, const char *b) {
+/* `name` ends at a NUL or at `end`. */
+static bool matches_name(const char *text, const char *name, char end) {
     for (;;) {
-        const int32_t letter = next_name_letter(&a);
-        if (letter != next_name_letter(&b))
+        const int32_t letter = next_name_letter(&name);
+        if (!letter || letter == end)
+            return !next_name_letter(&text);
+        if (letter != next_name_letter(&text))
             return false;
-        if (!letter)
-            return true;
     }
+}
+
+bool hmrt_text_same_name(const char *a, const char *b) {
+    return matches_name(a, b, '\0');
+}
+
+int32_t hmrt_text_find_name(const char *text, const char *names) {
+    for (int32_t index = 0; *names; index++) {
+        if (matches_name(text, names, '|'))
+            return index;
+        names = strchrnul(names, '|');
+        names += *names != '\0';
+    }
+    return -1;
 }
 
 void hmrt_text_rewind(struct hmrt_text *text) {

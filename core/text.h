@@ -30,9 +30,12 @@ size_t hmrt_encoding_decode(struct hmrt_encoding encoding, const uint8_t *data, 
 /* Drops outer blanks, no-break spaces and byte-order marks from `text`, which is `*length` bytes long and has
  * room for a NUL after them. Returns the new start. */
 char *hmrt_text_trim(char *text, size_t *length);
+char *hmrt_text_trim_string(char *text);
 
 /* Compares names, ignoring letter case and any blank, '-' or '_': "Read NS" is "read_ns". */
 bool hmrt_text_same_name(const char *a, const char *b);
+/* The position of `text` among names such as "address|addr", compared likewise; -1 if it is none of them. */
+int32_t hmrt_text_find_name(const char *text, const char *names);
 
 /* A small file, read line by line. */
 struct hmrt_text {

@@ -3,11 +3,12 @@
 #include <errno.h>
 
 #include "core/nodes.h"
+#include "tests/lib/fixtures.h"
 
 static int find(const char *machine, const char *named, struct hmrt_tiers *tiers) {
     char root[4096];
     struct hmrt_node_set set;
-    snprintf(root, sizeof root, "%s/tests/fixtures/machines/%s", getenv("SOURCE_DIR"), machine);
+    snprintf(root, sizeof root, "%s/%s", fixture_path("machines"), machine);
     assert_int_equal(hmrt_nodes_parse(named ? named : "", &set), 0);
     return hmrt_tiers_find(root, named ? &set : NULL, tiers, NULL);
 }

@@ -1,5 +1,6 @@
 #include "tests/lib/unit.h"
 
+#include "tests/lib/fixtures.h"
 #include "tests/lib/plans.h"
 
 #define HEADING "hmrt-plan 1\nmodule app ab12 /bin/app\n"
@@ -16,8 +17,7 @@ static void expect_rewritten(const void *text, size_t bytes, const char *expecte
 
 static void the_fixture_of_version_1_is_read(void **state) {
     (void)state;
-    char path[4096];
-    snprintf(path, sizeof path, "%s/tests/fixtures/plans/version-1.plan", getenv("SOURCE_DIR"));
+    const char *path = fixture_path("plans/version-1.plan");
     static struct hmrt_text text;
     assert_int_equal(hmrt_plan_check(path, NULL), 0);
     assert_int_equal(hmrt_text_open(&text, path, NULL), 0);
@@ -48,6 +48,7 @@ static void each_fault_is_named_with_its_line(void **state) {
         {"# nothing\n", "plan: this is not a plan: it is empty"},
         {"dram app+0x1\n", "plan:1: this is not a plan"},
         {"hmrt-plan 2\n", "plan:1: this plan has version 2"},
+        {"hmrt-plan 1.1 more\n", "plan:1: this plan has version 1.1"},
         {HEADING "fast app+0x1\n", "plan:3: a line begins with"},
         {HEADING "dram\n", "plan:3: an entry needs at least one frame"},
         {HEADING "dram app+12\n", "plan:3: 'app+12' is not a frame"},
@@ -108,8 +109,6 @@ static void a_context_ends_at_a_repeat_or_at_its_limit(void **state) {
 }
 
 int main(void) {
-    if (!getenv("SOURCE_DIR"))
-        skip_program("SOURCE_DIR is not set");
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_fixture_of_version_1_is_read),
         cmocka_unit_test(a_plan_as_people_save_it_is_the_same),

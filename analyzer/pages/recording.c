@@ -2,12 +2,11 @@
 
 #include <errno.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "analyzer/pages/study.h"
+#include "analyzer/spool.h"
 #include "core/array.h"
 #include "core/units.h"
 
@@ -29,17 +28,14 @@ struct hmrt_recording {
     uint64_t weights[SOURCES][2];           /* beyond the 1 of each sample */
     struct chunk *chunks[CHUNKS_IN_MEMORY]; /* the last in use is being filled */
     size_t chunk_count;
-    int spill_fd; /* holds the chunks that come before the last one; -1 until needed */
+    struct hmrt_spool spill; /* holds the further chunks that come before the last one */
     uint64_t spilled_chunks;
     double scales[2]; /* bring the weights of reads and of writes up to the run's totals */
     struct hmrt_recorded summary;
 };
 
 struct hmrt_recording *hmrt_recording_create(void) {
-    struct hmrt_recording *recording = calloc(1, sizeof *recording);
-    if (recording)
-        recording->spill_fd = -1;
-    return recording;
+    return calloc(1, sizeof(struct hmrt_recording));
 }
 
 void hmrt_recording_destroy(struct hmrt_recording *recording) {
@@ -47,38 +43,9 @@ void hmrt_recording_destroy(struct hmrt_recording *recording) {
         return;
     for (size_t i = 0; i < recording->chunk_count; i++)
         free(recording->chunks[i]);
-    if (recording->spill_fd >= 0)
-        close(recording->spill_fd);
+    hmrt_spool_close(&recording->spill);
     hmrt_map_clear(&recording->ids);
     free(recording);
-}
-
-static const char *spill_folder(void) {
-    const char *folder = getenv("TMPDIR");
-    return folder && *folder ? folder : access("/var/tmp", W_OK) ? "/tmp" : "/var/tmp";
-}
-
-static int open_spill_file(void) {
-    char *path;
-    if (asprintf(&path, "%s/hmrt-XXXXXX", spill_folder()) < 0)
-        return -ENOMEM;
-    int fd = mkstemp(path);
-    if (fd < 0)
-        fd = -errno;
-    else
-        unlink(path);
-    free(path);
-    return fd;
-}
-
-static int spill(struct hmrt_recording *recording, const struct chunk *chunk) {
-    if (recording->spill_fd < 0 && (recording->spill_fd = open_spill_file()) < 0)
-        return recording->spill_fd;
-    const ssize_t written = TEMP_FAILURE_RETRY(write(recording->spill_fd, chunk, sizeof *chunk));
-    if (written != (ssize_t)sizeof *chunk)
-        return written < 0 ? -errno : -ENOSPC;
-    recording->spilled_chunks++;
-    return 0;
 }
 
 static int start_chunk(struct hmrt_recording *recording, struct hmrt_error *error) {
@@ -90,11 +57,11 @@ static int start_chunk(struct hmrt_recording *recording, struct hmrt_error *erro
         return 0;
     }
     struct chunk *last = recording->chunks[CHUNKS_IN_MEMORY - 1];
-    const int result = spill(recording, last);
+    const int result = hmrt_spool_write(&recording->spill, recording->spilled_chunks * sizeof *last, last,
+                                        sizeof *last, error);
     if (result)
-        return hmrt_fail(error, -result,
-                         "cannot keep the references in %s (set TMPDIR to a folder with room): %s",
-                         spill_folder(), strerror(-result));
+        return result;
+    recording->spilled_chunks++;
     last->count = 0;
     return 0;
 }
@@ -165,9 +132,8 @@ static const struct chunk *fetch_chunk(const struct hmrt_recording *recording, u
     const uint64_t last = recording->chunk_count - 1;
     if (index < last || index == last + recording->spilled_chunks)
         return recording->chunks[HMRT_MIN(index, last)];
-    const off_t offset = (off_t)((index - last) * sizeof *buffer);
-    const ssize_t got = TEMP_FAILURE_RETRY(pread(recording->spill_fd, buffer, sizeof *buffer, offset));
-    return got == (ssize_t)sizeof *buffer ? buffer : NULL;
+    const uint64_t offset = (index - last) * sizeof *buffer;
+    return hmrt_spool_read(&recording->spill, offset, buffer, sizeof *buffer, NULL) ? NULL : buffer;
 }
 
 static inline int visit_all(const struct hmrt_recording *recording, visit_fn visit, void *context) {
@@ -267,6 +233,7 @@ int hmrt_recording_finish(struct hmrt_recording *recording, const struct hmrt_re
     struct hmrt_recorded *summary = &recording->summary;
     *summary = (struct hmrt_recorded){
         .is_sampled = traits->is_sampled,
+        .is_clipped = resident_pages > HMRT_MAX_PAGES,
         .duration_ns = traits->is_sampled ? traits->duration_ns : 0,
         .records = recording->samples[reader][0] + recording->samples[writer][1],
         .read_source = reader,

@@ -11,6 +11,7 @@ struct hmrt_recording;
 struct hmrt_recorded {
     bool is_sampled;
     bool is_sparse;         /* the samples miss too much of the written memory to size DRAM by */
+    bool is_clipped;        /* a sampled run was larger than HMRT_MAX_PAGES, which stands for its footprint */
     uint64_t duration_ns;   /* of a sampled run; 0 otherwise, or if not known */
     uint64_t records;       /* that a replay goes through */
     uint64_t reads, writes; /* by weight */

@@ -45,13 +45,16 @@ static void show_set_up(struct hmrt_document *document, const struct hmrt_sweep_
             document,
             "Every figure is an estimate, scaled up from %s samples on %.0f%% of the pages (writes: %s; "
             "reads: %s). The other pages count as idle. Policies see only the samples, as they do live, and "
-            "samples "
-            "may include references that a processor's cache would absorb; "
-            "'hmrt run --exact' has neither fault.",
+            "samples may include references that a processor's cache would absorb; 'hmrt run --exact' has "
+            "neither fault.",
             hmrt_document_quantity(document, (double)recorded->records, HMRT_UNIT_NONE),
             100.0 * recorded->pages / recorded->footprint_pages,
             recorded->writes ? hmrt_source_name(recorded->write_source) : "none",
             recorded->reads ? hmrt_source_name(recorded->read_source) : "none");
+    if (recorded->is_clipped)
+        hmrt_document_note(document,
+                           "The run had more memory than can be simulated, so its footprint counts as %s.",
+                           hmrt_format_size(bytes_of(recorded->footprint_pages)).text);
 }
 
 static void show_table(struct hmrt_document *document, const struct hmrt_sweep_results *results) {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "analyzer/requests/requests.h"
-#include "analyzer/requests/spool.h"
+#include "analyzer/spool.h"
 #include "core/map.h"
 #include "core/objects/access.h"
 

@@ -35,7 +35,7 @@ expect_json all.json '.references.writes as $writes | .results | INDEX(.policy) 
   .hmrt.slow_bytes_written < 0.7 * .["clock-dwf"].slow_bytes_written and .hmrt.mean_access_ns < .["clock-dwf"].mean_access_ns and
   .hindsight.slow_bytes_written <= .["first-touch"].slow_bytes_written'
 TMPDIR=$PWD/absent expect_status 1 hmrt simulate pages long.trace --dram 10%
-expect_text stderr 'set TMPDIR'
+expect_text stderr 'TMPDIR chooses'
 
 make_references 100000 200 >short.trace
 hmrt simulate pages short.trace --slowdown 30% --years 0.001 --json >default.json

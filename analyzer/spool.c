@@ -1,4 +1,4 @@
-#include "analyzer/requests/spool.h"
+#include "analyzer/spool.h"
 
 #include <errno.h>
 #include <fcntl.h>

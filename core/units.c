@@ -13,8 +13,11 @@ static char lower(char c) {
     return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
 }
 
+/* Every preloaded process comes here, and strspn would cost it two page faults in libc. */
 static const char *skip_blanks(const char *text) {
-    return text + strspn(text, " \t\r\n");
+    while (*text == ' ' || *text == '\t' || *text == '\r' || *text == '\n')
+        text++;
+    return text;
 }
 
 static const char *read_exponent(const char *text, int32_t *exponent) {

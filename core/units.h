@@ -17,6 +17,7 @@ enum {
 #define HMRT_GIB (UINT64_C(1) << 30)
 #define HMRT_NS_PER_MS UINT64_C(1000000)
 #define HMRT_NS_PER_S UINT64_C(1000000000)
+#define HMRT_NS_PER_DAY (86400 * HMRT_NS_PER_S)
 
 /* A size, or a share of some total that is known only later. */
 struct hmrt_amount {

@@ -1,13 +1,11 @@
 #include "analyzer/export/job.h"
 
 #include <errno.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "analyzer/output.h"
 #include "analyzer/references/references.h"
 #include "analyzer/requests/requests.h"
-#include "core/trace/await.h"
 
 static int check_options(const struct hmrt_export_options *options, struct hmrt_error *error) {
     const char *format = options->format;
@@ -21,17 +19,16 @@ static int check_options(const struct hmrt_export_options *options, struct hmrt_
 
 static int export_source(struct hmrt_export_job *job, const char *source, struct hmrt_error *error) {
     const char *format = job->options->format;
-    if (job->options->requests || !strncmp(source, "synthetic:", strlen("synthetic:")) ||
+    if (job->options->requests || hmrt_requests_are_generated(source) ||
         (format && !hmrt_reference_format_exists(format)))
         return hmrt_export_requests(job, NULL, source, error);
-    if (strcmp(source, "-") != 0)
-        hmrt_trace_await(source);
     struct hmrt_input *input;
     int result = hmrt_input_open(source, &input, error);
     if (result)
         return result;
     struct hmrt_error not_references;
-    result = format ? 0 : hmrt_references_recognise(input, &not_references);
+    const bool is_settled = format && !hmrt_request_format_exists(format); /* both kinds have "csv" */
+    result = is_settled ? 0 : hmrt_references_recognise(input, &not_references);
     if (!result)
         return hmrt_export_references(job, input, error);
     if (result == -ENOMSG) {

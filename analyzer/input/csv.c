@@ -1,12 +1,12 @@
 #include "analyzer/input/csv.h"
 
-#include <stdio.h>
+#include <errno.h>
 #include <string.h>
 
 #include "core/array.h"
 #include "core/text.h"
 
-enum { HEADER_BYTES = 4096, NAME_BYTES = 64, HEADER_WITHIN_LINES = 50 };
+enum { HEADER_WITHIN_LINES = 50 };
 
 /* On a tie the earlier wins: beside semicolons or tabs, commas may be decimal marks. */
 static const char separators[] = "\t;,|";
@@ -27,65 +27,72 @@ char hmrt_csv_separator(const struct hmrt_head *head) {
 }
 
 /* Unquotes in place the field that starts after its opening quote, and returns what follows it. */
-static char *read_quoted(char *field, size_t *length) {
+static char *read_quoted(char *field, size_t *length, bool *is_open) {
     char *from = field;
     for (*length = 0; *from; from++) {
         if (*from == '"' && *++from != '"')
-            break;
+            return from;
         field[(*length)++] = *from;
     }
+    *is_open = true;
     return from;
 }
 
-size_t hmrt_csv_split(char *text, char separator, char **fields) {
-    size_t count = 0;
-    bool has_content = false;
+void hmrt_csv_split(char *text, char separator, struct hmrt_csv_fields *fields) {
+    size_t count = 0, filled = 0;
+    fields->has_open_quote = false;
     for (bool more = true; more && count < HMRT_CSV_FIELDS;) {
-        while (*text == ' ' && separator != ' ')
+        while (*text == ' ')
             text++;
         const bool is_quoted = *text == '"';
         char *field = text + is_quoted;
         size_t length = 0;
-        char *end = strchrnul(is_quoted ? read_quoted(field, &length) : field, separator);
+        char *end =
+            strchrnul(is_quoted ? read_quoted(field, &length, &fields->has_open_quote) : field, separator);
         if (!is_quoted)
             length = (size_t)(end - field);
         more = *end != '\0';
         text = end + more;
-        fields[count++] = hmrt_text_trim(field, &length);
-        has_content |= length != 0;
+        fields->text[count++] = hmrt_text_trim(field, &length);
+        filled = length ? count : filled;
     }
-    return has_content ? count : 0;
+    fields->count = count;
+    fields->filled = filled;
 }
 
-static int32_t find_column(const char *names, char *const *fields, size_t count) {
-    while (*names) {
-        const size_t length = strcspn(names, "|");
-        char name[NAME_BYTES];
-        snprintf(name, sizeof name, "%.*s", (int)length, names);
-        for (size_t i = 0; i < count; i++)
-            if (hmrt_text_same_name(name, fields[i]))
-                return (int32_t)i;
-        names += length + (names[length] != '\0');
+void hmrt_csv_split_copy(const char *text, char separator, struct hmrt_csv_copy *copy) {
+    *(char *)mempcpy(copy->text, text, strnlen(text, sizeof copy->text - 1)) = '\0';
+    hmrt_csv_split(copy->text, separator, &copy->fields);
+}
+
+static int32_t find_column(const char *names, const struct hmrt_csv_fields *header) {
+    int32_t field = -1, best = INT32_MAX;
+    for (size_t i = 0; i < header->filled; i++) {
+        const int32_t position = *header->text[i] ? hmrt_text_find_name(header->text[i], names) : -1;
+        if (position >= 0 && position < best) {
+            best = position;
+            field = (int32_t)i;
+        }
     }
-    return -1;
+    return field;
 }
 
 static bool match_header(const struct hmrt_line *line, char separator, const struct hmrt_csv_column *columns,
                          size_t column_count, struct hmrt_csv *csv) {
-    char copy[HEADER_BYTES];
-    char *fields[HMRT_CSV_FIELDS];
-    snprintf(copy, sizeof copy, "%s", line->text + (line->text[0] == '#'));
-    const size_t count = hmrt_csv_split(copy, separator, fields);
-    *csv =
-        (struct hmrt_csv){.separator = separator, .header_line = line->number, .column_count = column_count};
-    bool has_any = false;
-    for (size_t i = 0; i < column_count; i++) {
-        csv->field_of[i] = find_column(columns[i].names, fields, count);
-        if (csv->field_of[i] < 0 && columns[i].required)
+    struct hmrt_csv_copy header;
+    hmrt_csv_split_copy(line->text + (line->text[0] == '#'), separator, &header);
+    for (size_t i = 0; i < column_count; i++)
+        if (columns[i].required && find_column(columns[i].names, &header.fields) < 0)
             return false;
-        has_any |= csv->field_of[i] >= 0;
-    }
-    return has_any;
+    *csv = (struct hmrt_csv){
+        .separator = separator,
+        .header_line = line->number,
+        .field_count = line->length < sizeof header.text ? header.fields.count : HMRT_CSV_FIELDS,
+        .column_count = column_count,
+    };
+    for (size_t i = 0; i < column_count; i++)
+        csv->field_of[i] = find_column(columns[i].names, &header.fields);
+    return true;
 }
 
 bool hmrt_csv_find_header(const struct hmrt_head *head, const struct hmrt_csv_column *columns,
@@ -101,19 +108,41 @@ bool hmrt_csv_find_header(const struct hmrt_head *head, const struct hmrt_csv_co
     return false;
 }
 
-bool hmrt_csv_values(const struct hmrt_csv *csv, char *text, const char **values) {
-    char *fields[HMRT_CSV_FIELDS];
-    const size_t count = hmrt_csv_split(text, csv->separator, fields);
+static void pick_values(const struct hmrt_csv *csv, const struct hmrt_csv_fields *fields,
+                        const char **values) {
     for (size_t i = 0; i < csv->column_count; i++)
-        values[i] = (size_t)csv->field_of[i] < count ? fields[csv->field_of[i]] : "";
-    return count != 0;
+        values[i] = (size_t)csv->field_of[i] < fields->count ? fields->text[csv->field_of[i]] : "";
 }
 
-int hmrt_csv_row(const struct hmrt_csv *csv, struct hmrt_input *input, struct hmrt_line *line,
-                 const char **values, struct hmrt_error *error) {
-    int result;
-    while ((result = hmrt_input_line(input, line, error)) > 0)
-        if (line->number > csv->header_line && hmrt_csv_values(csv, line->text, values))
-            break;
-    return result;
+bool hmrt_csv_values(const struct hmrt_csv *csv, char *text, const char **values) {
+    struct hmrt_csv_fields fields;
+    hmrt_csv_split(text, csv->separator, &fields);
+    pick_values(csv, &fields, values);
+    return fields.filled != 0;
+}
+
+int hmrt_csv_row(const struct hmrt_csv *csv, struct hmrt_input *input, const char **values,
+                 struct hmrt_error *error) {
+    struct hmrt_csv_fields fields;
+    for (fields.filled = 0; !fields.filled;) {
+        struct hmrt_line line;
+        const int result = hmrt_input_line(input, &line, error);
+        if (result <= 0)
+            return result;
+        if (line.number <= csv->header_line)
+            continue;
+        if (hmrt_line_is_comment(&line))
+            hmrt_input_skip_banner(input, &line);
+        else
+            hmrt_csv_split(line.text, csv->separator, &fields);
+    }
+    if (fields.has_open_quote)
+        return hmrt_input_fail(input, error, EINVAL, "a quote is not closed; a field cannot span lines");
+    if (fields.filled > csv->field_count)
+        return hmrt_input_fail(input, error, EINVAL,
+                               "the row has %zu fields, and the table %zu; a field that holds the separator "
+                               "needs quotes",
+                               fields.filled, csv->field_count);
+    pick_values(csv, &fields, values);
+    return 1;
 }

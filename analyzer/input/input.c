@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "core/array.h"
+#include "core/trace/await.h"
 
 enum {
     CHUNK_BYTES = 1 << 17,        /* small enough to stay in the processor's cache */
@@ -43,6 +44,8 @@ int hmrt_input_open(const char *path, struct hmrt_input **input, struct hmrt_err
     *input = NULL;
     const bool is_standard = !strcmp(path, "-");
     const char *name = is_standard ? "standard input" : path;
+    if (!is_standard)
+        hmrt_trace_await(path);
     const int fd =
         is_standard ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
     if (fd < 0)

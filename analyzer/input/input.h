@@ -17,6 +17,7 @@ enum {
 
 struct hmrt_input;
 
+/* Waits for the writer of a trace of ours whose program has just ended. */
 int hmrt_input_open(const char *path, struct hmrt_input **input, struct hmrt_error *error);
 /* Reads the caller's bytes, which must outlive the input. */
 int hmrt_input_open_memory(const char *name, const void *data, size_t bytes, struct hmrt_input **input,
@@ -45,6 +46,11 @@ struct hmrt_line {
     uint64_t number;   /* from 1 */
     bool unterminated; /* the last line, with no line end: it may have been cut */
 };
+
+/* Where a line may start with a key, it takes a blank after the sign to make a comment. */
+static inline bool hmrt_line_is_comment(const struct hmrt_line *line) {
+    return line->text[0] == '#' && (line->text[1] == ' ' || !line->text[1]);
+}
 
 /* The first lines, for telling the format. */
 struct hmrt_head {

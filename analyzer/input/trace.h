@@ -11,6 +11,9 @@ struct hmrt_input_trace {
     bool input_failed; /* and so has named itself */
 };
 
+/* Takes nothing. Returns 1, 0 for other content, or a negative errno. */
+int hmrt_input_holds_trace(struct hmrt_input *input, struct hmrt_error *error);
+
 /* As the functions of core/trace/reader.h. The input stays the caller's. */
 int hmrt_input_trace_open(struct hmrt_input_trace *trace, struct hmrt_input *input, uint32_t parts,
                           struct hmrt_error *error);

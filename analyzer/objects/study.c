@@ -4,7 +4,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <strings.h>
 
 #include "analyzer/objects/run.h"
 #include "analyzer/requests/describe.h"
@@ -34,7 +33,7 @@ typedef const char *(*name_list)(size_t index);
 /* The name as the list spells it, or NULL. */
 static const char *find_name(name_list list, const char *name) {
     for (size_t i = 0; list(i); i++)
-        if (!strcasecmp(list(i), name))
+        if (hmrt_text_same_name(list(i), name))
             return list(i);
     return NULL;
 }

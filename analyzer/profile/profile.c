@@ -6,7 +6,6 @@
 
 #include "analyzer/input/trace.h"
 #include "core/array.h"
-#include "core/trace/await.h"
 #include "core/trace/schema.h"
 
 /* Moves the fact's texts into the pool, and zeroes numbers that would upset sums and sorting. */
@@ -122,7 +121,6 @@ int hmrt_profile_add(struct hmrt_profile *profile, const struct hmrt_fact *fact,
 
 int hmrt_profile_load(struct hmrt_profile *profile, const char *path, struct hmrt_error *error) {
     struct hmrt_input *input = NULL;
-    hmrt_trace_await(path);
     int result = hmrt_input_open(path, &input, error);
     if (result)
         return result;

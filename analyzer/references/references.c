@@ -2,14 +2,12 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 
+#include "analyzer/input/trace.h"
 #include "analyzer/references/format.h"
 #include "core/array.h"
 #include "core/cache/cache.h"
 #include "core/text.h"
-#include "core/trace/await.h"
-#include "core/trace/reader.h"
 
 struct hmrt_references {
     struct hmrt_input *input;
@@ -37,13 +35,10 @@ static int start(struct hmrt_references *references, const struct hmrt_reference
         (struct hmrt_reference_traits){.name = hmrt_input_name(input), .cache_bytes = options->cache_bytes};
     if (options->cache_bytes && !(references->filter = hmrt_filter_create(options->cache_bytes)))
         return hmrt_fail(error, ENOMEM, "out of memory for the cache model");
-    const uint8_t *head;
-    size_t bytes;
-    const int result = hmrt_input_peek(input, HMRT_TRACE_MAGIC_BYTES, &head, &bytes, error);
-    if (result)
-        return result;
-    const bool is_own =
-        options->format ? hmrt_text_same_name(options->format, "hmrt") : hmrt_trace_has_magic(head, bytes);
+    const int is_own =
+        options->format ? hmrt_text_same_name(options->format, "hmrt") : hmrt_input_holds_trace(input, error);
+    if (is_own < 0)
+        return is_own;
     references->reader = is_own ? &hmrt_own_reader : &hmrt_text_reader;
     return references->reader->open(input, options, &references->traits, &references->state, error);
 }
@@ -72,19 +67,15 @@ int hmrt_references_open(const char *path, const struct hmrt_reference_options *
     int result = check_options(options, error);
     if (result)
         return result;
-    if (strcmp(path, "-") != 0)
-        hmrt_trace_await(path);
     struct hmrt_input *input;
     result = hmrt_input_open(path, &input, error);
     return result ? result : hmrt_references_from_input(input, options, references, error);
 }
 
 int hmrt_references_recognise(struct hmrt_input *input, struct hmrt_error *error) {
-    const uint8_t *head;
-    size_t bytes;
-    const int result = hmrt_input_peek(input, HMRT_TRACE_MAGIC_BYTES, &head, &bytes, error);
-    if (result || hmrt_trace_has_magic(head, bytes))
-        return result;
+    const int result = hmrt_input_holds_trace(input, error);
+    if (result)
+        return HMRT_MIN(result, 0);
     const struct hmrt_reference_format *format;
     struct hmrt_line_parser parser;
     return hmrt_reference_format_choose(input, NULL, &format, &parser, error);

@@ -40,7 +40,7 @@ struct hmrt_reference_traits {
 
 struct hmrt_references;
 
-/* `path` is a file, a pipe or "-". Waits for the writer of a trace whose program has just ended. */
+/* `path` is a file, a pipe or "-". */
 int hmrt_references_open(const char *path, const struct hmrt_reference_options *options,
                          struct hmrt_references **references, struct hmrt_error *error);
 /* Takes over `input`, also when it fails. -ENOMSG means that no format was recognised. */

@@ -18,6 +18,10 @@ static void note_doubts(const struct hmrt_workload *workload, struct hmrt_docume
         hmrt_document_note(document,
                            "Lines that are no request were left out; the first is line %" PRIu64 ".",
                            traits->skipped.first_line);
+    if (traits->early_times > workload->request_count / 2)
+        hmrt_document_note(document,
+                           "Most times lie before the first one. Requests are replayed in the file's "
+                           "order, so sort a trace oldest first.");
     if (traits->unfinished)
         hmrt_document_note(
             document, "The trace is unfinished: its program is still running, or its recorder was killed.");

@@ -132,9 +132,11 @@ static const char *finish_date(const char *text, struct tm date, uint64_t *time_
     text = text ? scan_zone(scan_fraction(text, HMRT_NS_PER_S, &fraction_ns), &east_s) : NULL;
     if (!text || date.tm_year < FIRST_YEAR || !date.tm_mon || !date.tm_mday)
         return NULL;
-    date.tm_year -= 1900;
-    date.tm_mon -= 1;
-    const int64_t seconds = timegm(&date) - east_s;
+    struct tm midnight = {.tm_year = date.tm_year - 1900, .tm_mon = date.tm_mon - 1, .tm_mday = date.tm_mday};
+    const int64_t seconds =
+        timegm(&midnight) + ((int64_t)date.tm_hour * 60 + date.tm_min) * 60 + date.tm_sec - east_s;
+    if (midnight.tm_mday != date.tm_mday) /* the month has no such day */
+        return NULL;
     *time_ns = (uint64_t)HMRT_MAX(seconds, 0) * HMRT_NS_PER_S + fraction_ns;
     return text;
 }
@@ -172,8 +174,11 @@ bool hmrt_field_time(const char *text, uint64_t *unit_ns, uint64_t *time_ns) {
     }
     if (!*unit_ns)
         *unit_ns = unit_by_magnitude(whole);
-    return !*scan_fraction(end, *unit_ns, &fraction_ns) &&
-           !__builtin_mul_overflow(whole, *unit_ns, time_ns) &&
+    if (*scan_fraction(end, *unit_ns, &fraction_ns))
+        return false;
+    if (*unit_ns == HMRT_NS_PER_DAY) /* spreadsheets keep milliseconds, and the rest is their rounding */
+        fraction_ns = (fraction_ns + HMRT_NS_PER_MS / 2) / HMRT_NS_PER_MS * HMRT_NS_PER_MS;
+    return !__builtin_mul_overflow(whole, *unit_ns, time_ns) &&
            !__builtin_add_overflow(*time_ns, fraction_ns, time_ns);
 }
 

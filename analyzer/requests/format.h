@@ -50,5 +50,6 @@ static inline uint64_t hmrt_requests_elapsed(struct hmrt_requests *requests, uin
         requests->has_origin = true;
         requests->origin_ns = time_ns;
     }
+    requests->traits.early_times += time_ns < requests->origin_ns;
     return time_ns > requests->origin_ns ? time_ns - requests->origin_ns : 0;
 }

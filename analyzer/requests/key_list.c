@@ -1,4 +1,4 @@
-/* One key on each line, and nothing else. A title, comments and a column name may stand above the first. */
+/* One key on each line, and nothing else. A title and a column name may stand above the first. */
 #include <string.h>
 
 #include "analyzer/requests/format.h"
@@ -8,6 +8,7 @@ enum { MOST_TITLE_LINES = 3 };
 
 struct key_list {
     uint64_t first_line;
+    bool has_comments; /* with --format keys, every line is a key */
 };
 
 /* A spreadsheet may quote a key, and pad its row with empty columns. */
@@ -45,8 +46,8 @@ static int open_list(struct hmrt_requests *requests, bool forced, struct hmrt_er
         return 0;
     size_t words = 0;
     for (size_t i = first; i < head.count; i++)
-        words += is_one_word(&head.lines[i]);
-    ((struct key_list *)requests->state)->first_line = head.lines[first].number;
+        words += is_one_word(&head.lines[i]) || hmrt_line_is_comment(&head.lines[i]);
+    *(struct key_list *)requests->state = (struct key_list){head.lines[first].number, !forced};
     requests->traits.sizes_come_late = true;
     return forced || 10 * words >= 9 * (head.count - first);
 }
@@ -64,6 +65,10 @@ static int read_list(struct hmrt_requests *requests, struct hmrt_request *batch,
         const size_t length = unwrap(&text, line.length);
         if (line.number < list->first_line || !length)
             continue;
+        if (list->has_comments && hmrt_line_is_comment(&line)) {
+            hmrt_input_skip_banner(requests->input, &line);
+            continue;
+        }
         batch[count] = (struct hmrt_request){0};
         result = hmrt_requests_make_key(requests, text, length, &batch[count++].key, error);
         if (result)

@@ -13,10 +13,8 @@ struct recorded {
 static int open_recorded(struct hmrt_requests *requests, bool forced, struct hmrt_error *error) {
     (void)forced;
     struct recorded *recorded = requests->state;
-    const uint8_t *data;
-    size_t bytes;
-    int result = hmrt_input_peek(requests->input, HMRT_TRACE_MAGIC_BYTES, &data, &bytes, error);
-    if (result || !hmrt_trace_has_magic(data, bytes))
+    int result = hmrt_input_holds_trace(requests->input, error);
+    if (result <= 0)
         return result;
     requests->traits.is_own = requests->traits.sizes_come_late = true;
     result = hmrt_input_trace_open(&recorded->trace, requests->input, HMRT_TRACE_REQUESTS | HMRT_TRACE_FACTS,

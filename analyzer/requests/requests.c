@@ -1,7 +1,7 @@
 #include "analyzer/requests/requests.h"
 
 #include <errno.h>
-#include <stdio.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -13,7 +13,6 @@
 #include "analyzer/requests/format.h"
 #include "core/array.h"
 #include "core/text.h"
-#include "core/trace/await.h"
 
 static const char SYNTHETIC_PREFIX[] = "synthetic:";
 
@@ -58,18 +57,27 @@ static int try_format(struct hmrt_requests *requests, const struct hmrt_request_
     return result ? result : format->open(requests, forced, error);
 }
 
-static int explain_unknown(struct hmrt_input *input, struct hmrt_error *error) {
+/* `format` is the one that the user named, or NULL. */
+static int explain_misfit(struct hmrt_input *input, const struct hmrt_request_format *format,
+                          struct hmrt_error *error) {
     struct hmrt_head head;
     const int result = hmrt_input_head(input, &head, error);
     if (result)
         return result;
     if (!head.count && !head.is_binary)
-        return hmrt_fail(error, EINVAL, "%s is empty", hmrt_input_name(input));
-    return hmrt_fail(error, EINVAL, "%s is not a request trace in a known format (%s)%s",
-                     hmrt_input_name(input), HMRT_REQUEST_FORMATS,
-                     head.is_binary ? ""
-                                    : "; a table needs a header with a column named key, and "
-                                      "--format keys takes each whole line as a key");
+        return hmrt_input_fail(input, error, EINVAL, "the file is empty");
+    if (format)
+        hmrt_error_set(error, EINVAL, "this is not in the %s format", format->name);
+    else
+        hmrt_error_set(error, EINVAL, "this is not a request trace in a known format (%s)%s",
+                       HMRT_REQUEST_FORMATS,
+                       head.is_binary ? ""
+                                      : "; a table needs a header with a column named key, and "
+                                        "--format keys takes each whole line as a key");
+    if (head.is_binary)
+        return hmrt_error_prefix(error, -EINVAL, "%s: binary data", hmrt_input_name(input));
+    return hmrt_error_prefix(error, -EINVAL, "%s:%" PRIu64 ": '%.60s'", hmrt_input_name(input),
+                             head.lines[0].number, head.lines[0].text);
 }
 
 static int choose_format(struct hmrt_requests *requests, const char *name, struct hmrt_error *error) {
@@ -79,16 +87,14 @@ static int choose_format(struct hmrt_requests *requests, const char *name, struc
             return hmrt_fail(error, EDOM, "unknown request format '%s'; choose among %s", name,
                              HMRT_REQUEST_FORMATS);
         const int result = try_format(requests, format, true, error);
-        return result ? HMRT_MIN(result, 0)
-                      : hmrt_fail(error, EINVAL, "%s is not in the %s format",
-                                  hmrt_input_name(requests->input), format->name);
+        return result ? HMRT_MIN(result, 0) : explain_misfit(requests->input, format, error);
     }
     for (size_t i = 0; i < HMRT_COUNT(formats); i++) {
         const int result = try_format(requests, formats[i], false, error);
         if (result)
             return HMRT_MIN(result, 0);
     }
-    return explain_unknown(requests->input, error);
+    return explain_misfit(requests->input, NULL, error);
 }
 
 /* Hands the reader over, or closes it after a failure. */
@@ -120,11 +126,14 @@ static int open_generator(const char *settings, struct hmrt_requests **requests,
                           requests);
 }
 
+bool hmrt_requests_are_generated(const char *source) {
+    return !strncasecmp(source, SYNTHETIC_PREFIX, strlen(SYNTHETIC_PREFIX));
+}
+
 int hmrt_requests_open(const char *source, const struct hmrt_request_options *options,
                        struct hmrt_requests **requests, struct hmrt_error *error) {
-    if (!strncasecmp(source, SYNTHETIC_PREFIX, strlen(SYNTHETIC_PREFIX)))
+    if (hmrt_requests_are_generated(source))
         return open_generator(source + strlen(SYNTHETIC_PREFIX), requests, error);
-    hmrt_trace_await(source);
     struct hmrt_input *input = NULL;
     const int result = hmrt_input_open(source, &input, error);
     return result ? result : hmrt_requests_open_input(input, options, requests, error);
@@ -177,8 +186,7 @@ void hmrt_requests_close(struct hmrt_requests *requests) {
     if (!requests)
         return;
     drop_format(requests);
-    if (requests->input)
-        hmrt_input_close(requests->input);
+    hmrt_input_close(requests->input);
     hmrt_map_clear(&requests->name_offsets);
     free(requests->names);
     free(requests);

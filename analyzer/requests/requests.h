@@ -23,6 +23,7 @@ struct hmrt_request_traits {
     bool is_file;                /* it can be opened a second time */
     bool unfinished;             /* our trace, whose program still runs or was killed; known at the end */
     uint64_t lost_requests;      /* that our recorder could not keep; known at the end */
+    uint64_t early_times;        /* that lay before the first one */
     struct hmrt_skipped skipped; /* lines of a log that were no request; known at the end */
     /* A key's size may be unknown (0) at first and come with a later request, as after a 304 reply. */
     bool sizes_come_late;
@@ -31,6 +32,9 @@ struct hmrt_request_traits {
 };
 
 struct hmrt_requests;
+
+/* Whether `source` is "synthetic:…". */
+bool hmrt_requests_are_generated(const char *source);
 
 /* `source` is a file, "-" or "synthetic:…". */
 int hmrt_requests_open(const char *source, const struct hmrt_request_options *options,

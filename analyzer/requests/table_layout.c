@@ -1,7 +1,5 @@
 /* Finds a table's columns: by the names in its header, or by the shape of a known format's rows. */
 #include <ctype.h>
-#include <stdio.h>
-#include <string.h>
 
 #include "analyzer/requests/fields.h"
 #include "analyzer/requests/table.h"
@@ -9,7 +7,7 @@
 #include "core/text.h"
 #include "core/units.h"
 
-enum { SECTOR_BYTES = 512, ROW_BYTES = 4096, MOST_TITLE_LINES = 20 };
+enum { SECTOR_BYTES = 512, MOST_TITLE_LINES = 20 };
 
 static const char *const column_names[HMRT_COLUMN_COUNT] = {
     [HMRT_COLUMN_KEY] = "key|cache_key|anonymized_key|obj_id|object_id|url|uri",
@@ -19,7 +17,9 @@ static const char *const column_names[HMRT_COLUMN_COUNT] = {
     [HMRT_COLUMN_TIME_NS] = "time_ns|timestamp_ns",
     [HMRT_COLUMN_TIME_US] = "time_us|timestamp_us",
     [HMRT_COLUMN_TIME_MS] = "time_ms|timestamp_ms",
-    [HMRT_COLUMN_TIME] = "time|timestamp|op_time|time_s|clock_time|ts",
+    [HMRT_COLUMN_TIME_S] = "time_s|timestamp_s",
+    [HMRT_COLUMN_TIME_DAYS] = "time_days|timestamp_days",
+    [HMRT_COLUMN_TIME] = "time|timestamp|op_time|clock_time|ts",
     [HMRT_COLUMN_SIZE] = "size|value_size|obj_size|object_size|size_bytes|value_bytes|io_size|bytes|length",
     [HMRT_COLUMN_KEY_SIZE] = "key_size|key_bytes",
     [HMRT_COLUMN_OPERATION] = "op|operation|command|cmd|method|opcode|rw|type",
@@ -71,20 +71,18 @@ static const struct fixed_layout cloudphysics_layout = {
      {HMRT_COLUMN_SECTOR, NUMBER}},
 };
 
-static bool is_among(const char *text, const char *names) {
-    char copy[128], *rest = copy;
-    snprintf(copy, sizeof copy, "%s", names);
-    for (const char *name; (name = strsep(&rest, "|"));)
-        if (hmrt_text_same_name(text, name))
+bool hmrt_table_names_a_key(const char *text) {
+    for (int column = HMRT_COLUMN_KEY; column <= HMRT_COLUMN_ID; column++)
+        if (hmrt_text_find_name(text, column_names[column]) >= 0)
             return true;
     return false;
 }
 
-bool hmrt_table_names_a_key(const char *text) {
-    for (int column = HMRT_COLUMN_KEY; column <= HMRT_COLUMN_ID; column++)
-        if (is_among(text, column_names[column]))
-            return true;
-    return false;
+bool hmrt_table_row_is_header(const struct hmrt_table *table, const char *const *values) {
+    for (int column = 0; column < HMRT_COLUMN_COUNT; column++)
+        if (table->csv.field_of[column] >= 0 && hmrt_text_find_name(values[column], column_names[column]) < 0)
+            return false;
+    return true;
 }
 
 static enum hmrt_table_column first_present(const struct hmrt_csv *csv, enum hmrt_table_column first,
@@ -96,7 +94,7 @@ static enum hmrt_table_column first_present(const struct hmrt_csv *csv, enum hmr
 
 /* Draws the consequences of table->csv, and returns 1. */
 static int adopt_columns(struct hmrt_requests *requests) {
-    static const uint64_t time_units_ns[] = {1, 1000, HMRT_NS_PER_MS, 0};
+    static const uint64_t time_units_ns[] = {1, 1000, HMRT_NS_PER_MS, HMRT_NS_PER_S, HMRT_NS_PER_DAY, 0};
     struct hmrt_table *table = requests->state;
     table->key_column = first_present(&table->csv, HMRT_COLUMN_KEY, HMRT_COLUMN_ID);
     table->time_column = first_present(&table->csv, HMRT_COLUMN_TIME_NS, HMRT_COLUMN_TIME);
@@ -108,24 +106,16 @@ static int adopt_columns(struct hmrt_requests *requests) {
     return 1;
 }
 
-/* Splits a copy, since the head's lines serve the other formats too. */
-static size_t split_copy(const struct hmrt_line *line, char separator, char *copy, char **fields) {
-    snprintf(copy, ROW_BYTES, "%s", line->text);
-    size_t count = hmrt_csv_split(copy, separator, fields);
-    while (count && !*fields[count - 1])
-        count--;
-    return count;
-}
-
 /* A row of data may hold a key that is spelled like a column, but a header holds no number. */
 static bool is_header(const struct hmrt_head *head, const struct hmrt_csv *csv) {
     for (size_t i = 0; i < HMRT_MIN(head->count, MOST_TITLE_LINES); i++) {
         if (head->lines[i].number != csv->header_line)
             continue;
-        char copy[ROW_BYTES], *fields[HMRT_CSV_FIELDS];
+        struct hmrt_csv_copy header;
         uint64_t number;
-        for (size_t field = split_copy(&head->lines[i], csv->separator, copy, fields); field--;)
-            if (hmrt_field_integer(fields[field], &number))
+        hmrt_csv_split_copy(head->lines[i].text, csv->separator, &header);
+        for (size_t field = 0; field < header.fields.filled; field++)
+            if (hmrt_field_integer(header.fields.text[field], &number))
                 return false;
         return true;
     }
@@ -158,8 +148,10 @@ static int open_meta(struct hmrt_requests *requests, bool forced, struct hmrt_er
 /* How many fields hold the number or operation that they should, and whether the whole row is right. */
 static size_t judge_row(const struct fixed_layout *layout, const struct hmrt_line *line, char separator,
                         bool *fits) {
-    char copy[ROW_BYTES], *fields[HMRT_CSV_FIELDS];
-    const size_t count = split_copy(line, separator, copy, fields);
+    struct hmrt_csv_copy row;
+    hmrt_csv_split_copy(line->text, separator, &row);
+    char *const *fields = row.fields.text;
+    const size_t count = row.fields.filled;
     size_t right = 0;
     *fits = count == layout->field_count;
     for (size_t i = 0; i < HMRT_MIN(count, layout->field_count); i++) {
@@ -197,11 +189,13 @@ static int open_fixed(struct hmrt_requests *requests, const struct fixed_layout 
     if (!first_row)
         return 0;
     csv->header_line = first_row - 1;
+    csv->field_count = layout->field_count;
     csv->column_count = HMRT_COLUMN_COUNT;
     for (size_t column = 0; column < HMRT_COLUMN_COUNT; column++)
         csv->field_of[column] = -1;
     for (size_t field = 0; field < layout->field_count; field++)
-        csv->field_of[layout->fields[field].column] = (int32_t)field;
+        if (layout->fields[field].column != UNUSED_COLUMN)
+            csv->field_of[layout->fields[field].column] = (int32_t)field;
     return adopt_columns(requests);
 }
 

@@ -6,8 +6,10 @@
 
 #include "analyzer/requests/fields.h"
 #include "analyzer/requests/table.h"
+#include "core/units.h"
 
 enum { VOLUME_SHIFT = 48, MOST_VOLUMES = 1 << 16, MOST_REPEATS = 1000000 };
+enum { FIRST_SERIAL_DATE = 32874, LAST_SERIAL_DATE = 73050 };
 
 /* An empty or absent field leaves `*value` as it is. */
 static int parse_number(struct hmrt_input *input, const char *text, const char *what, uint64_t most,
@@ -25,15 +27,18 @@ static uint64_t add_to_name(uint64_t name, const char *text) {
     return hmrt_mix(name);
 }
 
-/* Each disk of each host gets a range of 2^48 bytes to itself. */
+/* Each disk of each host gets a range of 2^48 bytes to itself. An export lists them so, with no disk named.
+ */
 static int parse_block_key(struct hmrt_requests *requests, const char *const *values, uint64_t *key,
                            struct hmrt_error *error) {
     struct hmrt_table *table = requests->state;
-    const uint64_t keys_in_volume = (UINT64_C(1) << VOLUME_SHIFT) / requests->traits.key_unit_bytes;
-    const int result = parse_number(requests->input, values[table->key_column], "block address",
-                                    keys_in_volume - 1, key, error);
+    const uint32_t unit_bytes = requests->traits.key_unit_bytes;
+    const uint64_t keys_in_volume = (UINT64_C(1) << VOLUME_SHIFT) / unit_bytes;
     const char *host = values[HMRT_COLUMN_HOST], *disk = values[HMRT_COLUMN_DISK];
-    if (result || (!*host && !*disk))
+    const bool names_disk = *host || *disk;
+    const int result = parse_number(requests->input, values[table->key_column], "block address",
+                                    names_disk ? keys_in_volume - 1 : UINT64_MAX / unit_bytes, key, error);
+    if (result || !names_disk)
         return result;
     const uint64_t name = add_to_name(add_to_name(0, host), disk);
     const uint32_t volume = hmrt_map_intern(&table->volumes, name);
@@ -52,14 +57,27 @@ static int parse_key(struct hmrt_requests *requests, const char *const *values, 
                                            : hmrt_requests_make_key(requests, text, strlen(text), key, error);
 }
 
+/* Spreadsheets keep a date as the days since 1900, which for the years 1990 to 2099 could also be seconds. */
+static bool is_like_serial_date(uint64_t time_ns) {
+    return time_ns >= FIRST_SERIAL_DATE * HMRT_NS_PER_S && time_ns < (LAST_SERIAL_DATE + 1) * HMRT_NS_PER_S;
+}
+
 static int parse_time(struct hmrt_requests *requests, const char *text, struct hmrt_error *error) {
     struct hmrt_table *table = requests->state;
     uint64_t time_ns;
     if (!*text)
         return 0;
+    const bool is_first = !table->time_unit_ns;
     if (!hmrt_field_time(text, &table->time_unit_ns, &time_ns))
         return hmrt_input_fail(requests->input, error, EINVAL,
                                "the time '%.40s' is neither a plain number nor like 2024-01-31T23:59:59",
+                               text);
+    if (is_first)
+        table->may_count_days = table->time_unit_ns && is_like_serial_date(time_ns);
+    if (table->may_count_days && time_ns % HMRT_NS_PER_S)
+        return hmrt_input_fail(requests->input, error, EINVAL,
+                               "the time '%.40s' could be seconds or a spreadsheet's date; name its column "
+                               "time_s or time_days",
                                text);
     table->row.time_ns = hmrt_requests_elapsed(requests, time_ns);
     return 0;
@@ -107,14 +125,12 @@ int hmrt_table_read(struct hmrt_requests *requests, struct hmrt_request *batch, 
             batch[count++] = table->row;
             continue;
         }
-        struct hmrt_line line;
         const char *values[HMRT_COLUMN_COUNT];
-        int result = hmrt_csv_row(&table->csv, requests->input, &line, values, error);
+        int result = hmrt_csv_row(&table->csv, requests->input, values, error);
         if (result <= 0)
             return result ? result : count;
         result = parse_row(requests, values, error);
-        /* Files that were joined end to end repeat their header. */
-        if (result && !(result == -EINVAL && hmrt_table_names_a_key(values[table->key_column])))
+        if (result && !hmrt_table_row_is_header(table, values))
             return result;
     }
     return count;

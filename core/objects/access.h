@@ -15,8 +15,8 @@ struct hmrt_access {
 
 struct hmrt_access_batch {
     const struct hmrt_access *accesses;
-    const uint64_t
-        *next_uses; /* for each access, the position of its object's next; NULL if not worked out */
+    /* For each access, the position of its object's next, or HMRT_NEVER_AGAIN. NULL if not worked out. */
+    const uint64_t *next_uses;
     size_t count;
     const uint32_t *sizes; /* by object; never 0 */
     uint32_t object_count; /* of those seen so far */

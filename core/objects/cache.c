@@ -1,11 +1,11 @@
 #include "core/objects/cache.h"
 
 #include <stdlib.h>
-#include <strings.h>
 
 #include "core/array.h"
 #include "core/objects/policy.h"
 #include "core/records.h"
+#include "core/text.h"
 #include "core/units.h"
 
 enum { PREFETCH_DISTANCE = 12 };
@@ -36,7 +36,7 @@ const char *hmrt_object_policy_name(size_t index) {
 
 const struct hmrt_object_policy *hmrt_object_policy_find(const char *name) {
     for (size_t i = 0; i < HMRT_COUNT(policies); i++)
-        if (!strcasecmp(policies[i]->name, name))
+        if (hmrt_text_same_name(policies[i]->name, name))
             return policies[i];
     return NULL;
 }

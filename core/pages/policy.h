@@ -89,8 +89,8 @@ struct hmrt_page_costs {
     double write; /* likewise, wear included */
     double promotion;
     double demotion; /* wear included */
-    double
-        passage; /* that a new page adds by a stay in DRAM: a demotion, whose wear stands in for a fill's */
+    /* What a new page adds by a stay in DRAM: a demotion, whose wear stands in for a fill's. */
+    double passage;
 };
 struct hmrt_page_costs hmrt_page_costs(const struct hmrt_devices *devices);
 

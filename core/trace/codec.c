@@ -65,6 +65,14 @@ static uint8_t *put_text(uint8_t *out, const char *field) {
     return out + length + 1;
 }
 
+/* Readers refuse any other than a finite number, and one bad figure must not cost the whole trace. */
+static uint8_t *put_double(uint8_t *out, const char *field) {
+    double number;
+    memcpy(&number, field, sizeof number);
+    number = isfinite(number) ? number : 0;
+    return mempcpy(out, &number, sizeof number);
+}
+
 size_t hmrt_fact_encode(const struct hmrt_fact *fact, uint8_t *out) {
     const struct hmrt_layout *layout = &hmrt_fact_layouts[fact->type];
     uint8_t *at = out + FACT_HEAD_BYTES;
@@ -73,7 +81,7 @@ size_t hmrt_fact_encode(const struct hmrt_fact *fact, uint8_t *out) {
         if (layout->fields[i].type == HMRT_FIELD_TEXT)
             at = put_text(at, field);
         else if (layout->fields[i].type == HMRT_FIELD_DOUBLE)
-            at = mempcpy(at, field, sizeof(double));
+            at = put_double(at, field);
         else
             at = put_varint(at, load(field, sizeof(uint64_t)));
     }

@@ -3,7 +3,9 @@
  * when read, may be NULL when written, and is untrusted. Ids start at 1.
  *
  * `writes` and `reads` are totals since the run began: estimates from samples, or counts in an exact trace. A
- * process, site or object that no sampler of reads covered has 0 reads. */
+ * process, site or object that no sampler of reads covered has 0 reads. Sampled writes come in two units: a
+ * site's and an object's count each line of a page that is swept from end to end, while a process's and the
+ * status's count that page once. So compare sites and objects only with the sum over the sites. */
 #pragma once
 
 #include <stdint.h>

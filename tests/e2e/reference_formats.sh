@@ -67,9 +67,6 @@ refused 'no known format' '0x1ffffffffffffffff R\n'
 refused 'no known format' 'app 1 2.5: 9 cpu/mem-loads/P: 401000 main+0x4 (/bin/app)\n'
 refused 'empty' ''
 refused 'binary' '\0\0\0\1\2\3'
-(echo 'a000 R' && head -c 2M /dev/zero | tr '\0' a) >long-line
-expect_status 1 hmrt simulate pages long-line
-expect_text stderr 'long-line:2: .*limit of 1 MiB'
 expect_status 2 hmrt simulate pages long.csv --format nonsense
 
 # A 1K cache is one set of 16 lines: the seventeenth evicts the first, which is dirty.
@@ -84,6 +81,9 @@ expect_equal "keys stay text" "\"'=1+1\" \"say \"\"hi\"\", twice\"" \
 hmrt export keys.csv --json >keys.json
 expect_json keys.json '[.requests[].key] == ["=1+1", "say \"hi\", twice"]'
 expect_status 2 hmrt export keys.csv --output keys.csv
+hmrt export keys.csv --format csv --json | cmp - keys.json
+printf '%s\n' 1,hm,0,Read,4096,512,9 2,hm,1,Read,4096,512,9 | hmrt export - >disks.csv
+hmrt export disks.csv | cmp - disks.csv
 source=synthetic:keys=500,zipf=0.9,gets=80%,size=1-2K,requests=5000,seed=1
 expect_equal "requests read back" "$(hmrt simulate objects "$source" --policy lru --dram 100K --slow 0 --json | jq -c .results)" \
   "$(hmrt export "$source" | hmrt simulate objects - --policy lru --dram 100K --slow 0 --json | jq -c .results)"

@@ -17,6 +17,8 @@ for file in "$fixtures"/*; do
 done
 sed 's/,/;/g; s/$/\r/' "$fixtures/twitter.csv" | iconv -t UTF-16 | zstd -q >saved.csv.zst
 expect_equal "as a spreadsheet saves it" '[10]' "$(misses saved.csv.zst --policy lru --dram 2K)"
+tac "$fixtures/twitter.csv" | hmrt simulate objects - --policy lru >newest-first.txt
+expect_text newest-first.txt 'Most times lie before the first'
 
 load=synthetic:keys=20K,requests=200K
 hmrt simulate objects $load --dram 25% --json --html all.html >all.json
@@ -36,8 +38,6 @@ expect_status 2 hmrt simulate objects $load --policy arc
 expect_text stderr "unknown policy 'arc'.*lru.*hmcached"
 expect_status 2 hmrt simulate objects synthetic:gets=0.95
 expect_text stderr 'gets=95%'
-expect_status 1 hmrt simulate objects synthetic:keys=1G,zipf=0,requests=1G --max-keys 1000
-expect_text stderr 'more than 1000 distinct keys'
 echo key,size >header.csv
 expect_status 1 hmrt simulate objects header.csv
 expect_text stderr 'header.csv holds no requests'

@@ -2,9 +2,10 @@
 # A trace of each released version, with every kind of record in it, still opens whole. The fixtures never change.
 # shellcheck source=../lib/common.sh
 source "$(dirname "$0")/../lib/common.sh"
-need jq
+need jq iconv
+trace=$SOURCE_DIR/tests/fixtures/traces/version-1.trace
 
-hmrt report "$SOURCE_DIR/tests/fixtures/traces/version-1.trace" --json >1.json
+hmrt report "$trace" --json >1.json
 for condition in \
   '.complete and .tier == "numa" and .run.command == "shop --open" and .run.rank == "3"' \
   '.references | .reads == 2 and .writes == 6 and .pages == 3' \
@@ -16,4 +17,17 @@ for condition in \
   '.placement | .promotions == 10 and .demotions == 778 and .immovable == 2' \
   '.counters.PAPI_L3_TCM == 5000 and .requests.lost == 4 and (.missed | tostring | test("a child was static"))'; do
   expect_json 1.json "$condition"
+done
+
+(head -c 8 "$trace" && printf '\2' && tail -c +10 "$trace") >later.trace
+sed 's/$/\r/' "$trace" >crlf.trace
+iconv -f latin1 -t UTF-16 "$trace" >utf16.trace
+for command in report export "simulate pages" "simulate objects" "plan --dram 1M"; do
+  read -ra words <<<"$command"
+  expect_status 1 hmrt "${words[@]}" later.trace
+  expect_text stderr 'later.trace: .*version 2, and this hmrt reads up to 1'
+  for copy in crlf.trace utf16.trace; do
+    expect_status 1 hmrt "${words[@]}" "$copy"
+    expect_text stderr "$copy: this trace was copied as text"
+  done
 done

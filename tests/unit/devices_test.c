@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/device/device.h"
+#include "tests/lib/fixtures.h"
 
 static struct hmrt_devices devices;
 static struct hmrt_error error;
@@ -24,6 +25,38 @@ static void every_preset_has_two_tiers(void **state) {
     assert_float_equal(hmrt_device_energy_j(pcm, 0, 1e9), 8, 1e-6);
     assert_int_equal(hmrt_devices_load("budget", &devices, &error), 0);
     assert_float_equal(hmrt_device_write_ns(hmrt_devices_find(&devices, "NVM2"), 1000), 500 + 1000, 0);
+}
+
+static void the_fixture_of_version_1_is_read(void **state) {
+    (void)state;
+    assert_int_equal(hmrt_devices_load_tiers(fixture_path("devices/version-1.ini"), &devices, &error), 0);
+    assert_int_equal(devices.count, 4);
+    for (uint32_t i = 0; i < devices.count; i++)
+        assert_string_equal(hmrt_role_name(devices.device[i].role),
+                            ((const char *[]){"dram", "slow", "storage", "none"})[i]);
+    const struct hmrt_device *all = hmrt_devices_find(&devices, "every key");
+    const double figures[] = {all->read_ns,
+                              all->write_ns,
+                              all->erase_ns,
+                              all->read_mb_per_s,
+                              all->write_mb_per_s,
+                              all->read_pj_per_bit,
+                              all->write_pj_per_bit,
+                              all->array_read_ns,
+                              all->array_write_ns,
+                              all->array_read_pj_per_bit,
+                              all->array_write_pj_per_bit,
+                              all->static_w_per_gib,
+                              all->active_w_per_gib,
+                              all->powerdown_w_per_gib,
+                              all->idle_w,
+                              all->active_w,
+                              all->endurance_writes,
+                              all->dollars_per_gib,
+                              all->mttf_years,
+                              all->gbit_per_cm2};
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
+        assert_float_equal(figures[i], i + 1, 0);
 }
 
 static void a_file_may_be_written_as_people_do(void **state) {
@@ -72,6 +105,10 @@ static void each_fault_is_named_with_its_line(void **state) {
         error.message[strlen(cases[i][1])] = '\0';
         assert_string_equal(error.message, cases[i][1]);
     }
+    static char long_line[HMRT_TEXT_LINE_BYTES];
+    memset(long_line, '#', sizeof long_line);
+    assert_true(parse(long_line, sizeof long_line) < 0);
+    assert_string_equal(error.message, "f:1: the line is longer than the limit of 8191 bytes");
     assert_true(hmrt_devices_load("/dev/zero", &devices, &error) < 0);
     assert_string_equal(error.message, "/dev/zero: the file must be smaller than 64 MiB");
 }
@@ -79,6 +116,7 @@ static void each_fault_is_named_with_its_line(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_preset_has_two_tiers),
+        cmocka_unit_test(the_fixture_of_version_1_is_read),
         cmocka_unit_test(a_file_may_be_written_as_people_do),
         cmocka_unit_test(wide_text_becomes_utf8),
         cmocka_unit_test(each_fault_is_named_with_its_line),

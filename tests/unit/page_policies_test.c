@@ -54,15 +54,9 @@ static void small_cases_worked_on_paper(void **state) {
         {"clock-dwf", "ABACDE", "DsssD", 2, 0, 0, 0, 3},
         {"clock", "ABACDE", "sssDD", 2, 0, 0, 0, 3},
         {"clock-dwf", "abac", "s-s", 1, 2, 3, 0, 0},
-        {"clock-dwf",
-         "abab"
-         "c",
-         "-ss", 1, 2, 3, 0, 0},
+        {"clock-dwf", "ababc", "-ss", 1, 2, 3, 0, 0},
         {"clock-dwf", "AbB", "sD", 1, 1, 1, 1, 1},
-        {"dram-cache",
-         "Abac"
-         "d",
-         "ssDD", 2, 0, 4, 4, 1},
+        {"dram-cache", "Abacd", "ssDD", 2, 0, 4, 4, 1},
         {"write-recency", "ABaC", "sDD", 2, 0, 0, 0, 1},
         {"total-recency", "ABaC", "DsD", 2, 0, 0, 0, 1},
         {"write-frequency", "AABbbC", "DsD", 2, 0, 0, 0, 1},

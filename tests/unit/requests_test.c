@@ -97,6 +97,27 @@ static void a_table_as_a_spreadsheet_saves_it(void **state) {
     expect_request(1, "007", HMRT_OP_SET, 20, 0.75);
 }
 
+static void spreadsheet_dates_are_not_taken_for_seconds(void **state) {
+    (void)state;
+    expect_refusal("key,time\na,45352.4166782407\n", "in:2: the time '45352.4166782407' could be seconds or");
+    expect_refusal("key;time\na;45352\nb;45352,5\n", "in:3: the time '45352,5' could be seconds or");
+    expect_read("key,time_days\na,45352.4166782407\nb,45353.4166898148\n", "csv", 2);
+    expect_request(1, "b", HMRT_OP_GET, 0, 86401);
+    expect_read("key,time_s\na,45352.25\nb,45353.5\n", "csv", 2);
+    expect_request(1, "b", HMRT_OP_GET, 0, 1.25);
+    expect_read("key,time\na,0.25\nb,45353.5\n", "csv", 2);
+    expect_request(1, "b", HMRT_OP_GET, 0, 45353.25);
+}
+
+static void comments_among_the_rows_are_no_keys(void **state) {
+    (void)state;
+    expect_read("key,size,\na,1,a note\n# the second day, warm\n#b,2\n", "csv", 2);
+    expect_request(1, "#b", HMRT_OP_GET, 2, 0);
+    assert_int_equal(hmrt_requests_traits(reader)->skipped.first_line, 3);
+    expect_read("a\n# the second day\nb\n", "keys", 2);
+    assert_int_equal(read_bytes("a\n# b\n", 6, "keys"), 2);
+}
+
 static void web_logs(void **state) {
     (void)state;
     expect_read("h - - [01/Aug/1995:00:00:10 -0400] \"GET /a?x=1,2 HTTP/1.0\" 200 1839\n"
@@ -161,8 +182,12 @@ static void our_own_trace(void **state) {
 
 static void bad_input_names_its_line_and_cause(void **state) {
     (void)state;
-    expect_refusal("", "in is empty");
-    expect_refusal("0041f7a0 R\n0041f7a4 W\n", "not a request trace");
+    expect_refusal("", "in: the file is empty");
+    expect_refusal("0041f7a0 R\n0041f7a4 W\n", "in:1: '0041f7a0 R': this is not a request trace");
+    expect_refusal("key,size,note\na,1,\"two\nlines\"\n", "in:2: a quote is not closed");
+    expect_refusal("key,size\n/a?x=1,2,500\n", "in:2: the row has 3 fields, and the table 2");
+    expect_refusal("key,size\nname,many\n", "in:2: the size 'many'");
+    expect_refusal("key,time\na,2023-02-29T10:00:00\n", "in:2: the time");
     expect_refusal("key,size\na,1\nb,many\n", "in:3: the size 'many'");
     expect_refusal("key,size\na,1.000\n", "in:2: the size '1.000'");
     expect_refusal("key,size\na,4294967296\n", "in:2: the size");
@@ -250,6 +275,8 @@ int main(void) {
         cmocka_unit_test(meta_rows_repeat_in_any_column_order),
         cmocka_unit_test(block_traces),
         cmocka_unit_test(a_table_as_a_spreadsheet_saves_it),
+        cmocka_unit_test(spreadsheet_dates_are_not_taken_for_seconds),
+        cmocka_unit_test(comments_among_the_rows_are_no_keys),
         cmocka_unit_test(web_logs),
         cmocka_unit_test(key_lists),
         cmocka_unit_test(oracle_general),

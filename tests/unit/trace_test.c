@@ -2,18 +2,22 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zstd.h>
 
 #include "core/hash.h"
+#include "core/text.h"
 #include "core/trace/await.h"
 #include "core/trace/file.h"
 #include "core/trace/format.h"
 #include "core/trace/reader.h"
 #include "core/trace/schema.h"
 #include "core/trace/writer.h"
+#include "tests/lib/fixtures.h"
 
 enum { SAMPLES = 20000 };
 
@@ -47,8 +51,9 @@ static int make_trace(void **state) {
     const int fd = memfd_create("trace", 0);
     struct hmrt_trace_writer *writer;
     assert_int_equal(hmrt_trace_writer_open(fd, &writer, NULL), 0);
-    hmrt_trace_write_fact(writer, &(struct hmrt_fact){.type = HMRT_FACT_PROCESS,
-                                                      .process = {.id = 7, .name = "a\nb", .reads = 2.5}});
+    hmrt_trace_write_fact(
+        writer, &(struct hmrt_fact){.type = HMRT_FACT_PROCESS,
+                                    .process = {.id = 7, .name = "a\nb", .writes = NAN, .reads = 2.5}});
     for (uint64_t n = 0; n < SAMPLES; n++) {
         const struct hmrt_sample sample = nth_sample(n);
         hmrt_trace_write_sample(writer, &sample);
@@ -68,7 +73,7 @@ static int read_on(struct hmrt_trace_reader *reader, uint64_t *samples, struct h
     while ((result = hmrt_trace_next(reader, &item, error)) > 0) {
         if (item.part == HMRT_TRACE_FACTS && item.fact.type == HMRT_FACT_PROCESS) {
             assert_string_equal(item.fact.process.name, "a\nb");
-            assert_true(item.fact.process.reads == 2.5);
+            assert_true(item.fact.process.writes == 0 && item.fact.process.reads == 2.5);
         }
         if (item.part == HMRT_TRACE_REQUESTS)
             assert_true(item.count == 1 && item.requests->key == UINT64_MAX && item.requests->size == 9);
@@ -118,6 +123,86 @@ static void a_newer_version_is_named(void **state) {
     bytes->data[8] = 9;
     assert_int_equal(hmrt_trace_reader_open(read_bytes, bytes, HMRT_TRACE_ALL, &reader, &error), -ENOTSUP);
     assert_non_null(strstr(error.message, "version 9"));
+}
+
+/* Changes the header of the first block, which is the schema, and reads the whole trace. */
+static int read_with_first_block(struct bytes *bytes, uint32_t kind, uint32_t unpacked_bytes,
+                                 struct hmrt_error *error) {
+    struct hmrt_block_header *header = (void *)(bytes->data + sizeof(struct hmrt_file_header));
+    header->kind = kind;
+    header->unpacked_bytes = unpacked_bytes;
+    header->check = hmrt_trace_check(header, offsetof(struct hmrt_block_header, check));
+    struct hmrt_trace_reader *reader;
+    uint64_t samples = 0;
+    bytes->at = 0;
+    assert_int_equal(hmrt_trace_reader_open(read_bytes, bytes, HMRT_TRACE_ALL, &reader, NULL), 0);
+    const int result = read_on(reader, &samples, error);
+    hmrt_trace_reader_close(reader);
+    return result ? result : (int)samples;
+}
+
+static void a_block_unpacks_to_no_more_than_it_may(void **state) {
+    struct hmrt_error error;
+    assert_int_equal(read_with_first_block(*state, HMRT_BLOCK_FACTS, HMRT_BLOCK_BYTES + 1, &error), -EBADMSG);
+    assert_non_null(strstr(error.message, "byte 16: a block is larger than the limit of 1 MiB"));
+    assert_int_equal(read_with_first_block(*state, HMRT_BLOCK_FACTS, 10, &error), -EBADMSG);
+    assert_non_null(strstr(error.message, "byte 16: a block does not unpack"));
+}
+
+static void what_a_later_release_adds_is_passed_over(void **state) {
+    assert_int_equal(read_with_first_block(*state, 99, 10, NULL), SAMPLES);
+    const uint8_t facts[] = {200, 1, 0, 0, 0, 9, HMRT_FACT_END, 2, 0, 0, 0, 42, 9}, *at = facts;
+    struct hmrt_fact fact;
+    assert_int_equal(hmrt_fact_decode(&at, facts + sizeof facts, &fact), 0);
+    assert_int_equal(fact.type, 0);
+    assert_int_equal(hmrt_fact_decode(&at, facts + sizeof facts, &fact), 0);
+    assert_int_equal(fact.end.time_ns, 42);
+    assert_ptr_equal(at, facts + sizeof facts);
+}
+
+static struct bytes load_version_1(struct hmrt_text *file) {
+    assert_int_equal(hmrt_text_open(file, fixture_path("traces/version-1.trace"), NULL), 0);
+    return (struct bytes){(uint8_t *)file->data, file->bytes, 0};
+}
+
+static void version_1_is_read_whole(void **state) {
+    (void)state;
+    struct hmrt_text file;
+    struct bytes bytes = load_version_1(&file);
+    struct hmrt_trace_reader *reader;
+    struct hmrt_trace_item item;
+    uint32_t types = 0;
+    size_t counts[HMRT_TRACE_ALL] = {0};
+    assert_int_equal(hmrt_trace_reader_open(read_bytes, &bytes, HMRT_TRACE_ALL, &reader, NULL), 0);
+    while (hmrt_trace_next(reader, &item, NULL) > 0) {
+        types |= item.part == HMRT_TRACE_FACTS ? 1U << item.fact.type : 0;
+        counts[item.part] += item.count;
+    }
+    assert_int_equal(types, 0x1ffe);
+    assert_int_equal(counts[HMRT_TRACE_SAMPLES], 8);
+    assert_int_equal(counts[HMRT_TRACE_REQUESTS], 4);
+    assert_true(bytes.at == bytes.size && hmrt_trace_is_complete(reader));
+    hmrt_trace_reader_close(reader);
+    hmrt_text_close(&file);
+}
+
+/* Each line of the fixture's schema must begin a line of today's: no field has moved, gone or changed type.
+ */
+static void fields_of_version_1_keep_their_places(void **state) {
+    (void)state;
+    static char then[HMRT_BLOCK_BYTES], now[HMRT_BLOCK_BYTES];
+    struct hmrt_text file;
+    const uint8_t *block = load_version_1(&file).data + sizeof(struct hmrt_file_header);
+    const struct hmrt_block_header *header = (const void *)block;
+    assert_int_equal(ZSTD_decompress(then, header->unpacked_bytes, header + 1, header->packed_bytes),
+                     header->unpacked_bytes);
+    hmrt_schema_encode(now);
+    int lines = 0;
+    for (char *rest = then, *line; *(line = strsep(&rest, "\n")); lines++)
+        if (!strstr(now, line))
+            fail_msg("the schema no longer has: %s", line);
+    assert_int_equal(lines, 14);
+    hmrt_text_close(&file);
 }
 
 static void the_schema_names_every_field(void **state) {
@@ -171,6 +256,10 @@ int main(void) {
         cmocka_unit_test_setup(a_growing_file_is_followed_across_any_cut, make_trace),
         cmocka_unit_test_setup(any_flipped_bit_is_an_error, make_trace),
         cmocka_unit_test_setup(a_newer_version_is_named, make_trace),
+        cmocka_unit_test_setup(a_block_unpacks_to_no_more_than_it_may, make_trace),
+        cmocka_unit_test_setup(what_a_later_release_adds_is_passed_over, make_trace),
+        cmocka_unit_test(version_1_is_read_whole),
+        cmocka_unit_test(fields_of_version_1_keep_their_places),
         cmocka_unit_test(the_schema_names_every_field),
         cmocka_unit_test(fields_that_an_older_trace_lacks_are_empty),
         cmocka_unit_test(nothing_is_overwritten_and_no_link_is_followed),

@@ -25,8 +25,7 @@ union record {
 };
 
 struct frame {
-    float heat; /* with the sign bit set while the page is sheltered: new, and to be left in DRAM for its stay
-                 */
+    float heat; /* with the sign bit set while the page is sheltered: new, and to be left for its stay */
     uint32_t page;
 };
 

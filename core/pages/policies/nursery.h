@@ -18,8 +18,8 @@ struct hmrt_nursery {
     uint64_t births;
     uint32_t stage_count;
     uint32_t ends[HMRT_NURSERY_STAGES]; /* the age at which each stage ends, from the oldest down */
-    double costs[(1 + HMRT_NURSERY_STAGES) *
-                 HMRT_NURSERY_KINDS]; /* by stage_of; these and the next cool as heat does */
+    /* By stage_of. These and the next cool as heat does. */
+    double costs[(1 + HMRT_NURSERY_STAGES) * HMRT_NURSERY_KINDS];
     double recent_births[HMRT_NURSERY_KINDS];
 };
 

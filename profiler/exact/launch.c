@@ -20,13 +20,7 @@
 #include "profiler/exact/recorder.h"
 #include "profiler/exact/stream.h"
 
-enum {
-    SOCKET_BUFFER_BYTES = 4 << 20,
-
-    FIRST_FREE_FD = 3,
-    FEWEST_FILES = 1 << 14,
-    MOST_FILES = 1 << 20
-};
+enum { SOCKET_BUFFER_BYTES = 4 << 20, FIRST_FREE_FD = 3, FEWEST_FILES = 1 << 14, MOST_FILES = 1 << 20 };
 
 static int fail_with_errno(struct hmrt_error *error, const char *action) {
     return hmrt_fail(error, errno, "cannot %s: %s", action, strerror(errno));

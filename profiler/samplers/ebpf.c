@@ -13,7 +13,6 @@
 #include "profiler/samplers/fault_program.h"
 #include "profiler/samplers/pace.h"
 #include "profiler/samplers/roster.h"
-#include "profiler/samplers/system.h"
 
 enum {
     KEEP_ALL = 0,

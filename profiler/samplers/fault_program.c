@@ -3,7 +3,6 @@
 #include <bpf/bpf.h>
 #include <bpf/libbpf.h>
 #include <errno.h>
-
 #include <malloc.h>
 #include <stdlib.h>
 #include <unistd.h>

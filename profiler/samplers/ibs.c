@@ -2,7 +2,6 @@
  */
 #include "profiler/samplers/hardware.h"
 #include "profiler/samplers/pmu.h"
-#include "profiler/samplers/system.h"
 
 bool hmrt_ibs_plan(const char *folder, struct hmrt_perf_plan *plan, struct hmrt_sampler_verdict *refusal) {
     struct hmrt_pmu pmu;

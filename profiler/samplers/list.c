@@ -2,7 +2,7 @@
 #include <errno.h>
 
 #include "core/array.h"
-#include "profiler/samplers/system.h"
+#include "profiler/samplers/sampler.h"
 
 /* Stands in for a sampler that the build left out. */
 #define LEFT_OUT(name, source_number, option)                                                                \

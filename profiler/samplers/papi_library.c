@@ -101,7 +101,6 @@ static bool try_events(struct hmrt_papi *papi, struct hmrt_sampler_verdict *refu
 
 /* Cheap checks, which spare most machines the library. LIBPFM_FORCE_PMU says to try it regardless. */
 static bool may_work(struct hmrt_sampler_verdict *refusal) {
-
     struct hmrt_pmu pmu;
     if (hmrt_pmu_open_core(&pmu, HMRT_PMU_FOLDER) && !getenv("LIBPFM_FORCE_PMU")) {
         hmrt_verdict_refuse_no_pmu(refusal);

@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
 #include <unistd.h>
 
 #include "core/array.h"
@@ -18,7 +17,6 @@ enum {
     SMALLEST_RING_BYTES = 16 << 10,
     ALL_RINGS_BYTES = 4 << 20,
     MEASURED_INTERRUPTS = 24,
-
     JUDGING_MS = 500,
 };
 
@@ -84,7 +82,6 @@ static void drain(struct hmrt_perf_sampler *sampler) {
 }
 
 static int open_rings(struct hmrt_perf_sampler *sampler) {
-
     const int configured = (int)HMRT_MAX(sysconf(_SC_NPROCESSORS_CONF), 1L);
     const size_t online = (size_t)HMRT_MAX(sysconf(_SC_NPROCESSORS_ONLN), 1L);
     size_t ring_bytes = LARGEST_RING_BYTES;

@@ -45,6 +45,15 @@ struct hmrt_sampler_verdict {
     char fix[256]; /* the exact command that would enable it; "" if usable, or else what it would take */
 };
 
+/* Marks the verdict unusable. */
+void hmrt_verdict_refuse(struct hmrt_sampler_verdict *verdict, const char *fix, const char *why_format, ...)
+    __attribute__((format(printf, 3, 4)));
+void hmrt_verdict_accept(struct hmrt_sampler_verdict *verdict, const char *sees);
+/* Gives the cause of a negative errno from perf_event_open, or from mapping a ring, and its cure.
+ * `samples_kernel` is for an event that cannot leave the kernel out. */
+void hmrt_verdict_refuse_perf(struct hmrt_sampler_verdict *verdict, int result, bool samples_kernel);
+void hmrt_verdict_refuse_no_pmu(struct hmrt_sampler_verdict *verdict);
+
 struct hmrt_watch_ops;
 
 struct hmrt_sampler_ops {

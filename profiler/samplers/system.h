@@ -6,8 +6,6 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-#include "profiler/samplers/sampler.h"
-
 /* A function of a library that dlopen gave, with the type that its header declares; or NULL. */
 #define HMRT_SYMBOL(library, name) ((__typeof__(name) *)dlsym(library, #name))
 
@@ -39,12 +37,3 @@ int hmrt_threads_keep_busiest(struct hmrt_threads *threads, pid_t pid, size_t mo
 
 /* How many descriptors one sampler may hold. */
 size_t hmrt_system_descriptor_allowance(void);
-
-/* Marks the verdict unusable. */
-void hmrt_verdict_refuse(struct hmrt_sampler_verdict *verdict, const char *fix, const char *why_format, ...)
-    __attribute__((format(printf, 3, 4)));
-void hmrt_verdict_accept(struct hmrt_sampler_verdict *verdict, const char *sees);
-/* Gives the cause of a negative errno from perf_event_open, or from mapping a ring, and its cure.
- * `samples_kernel` is for an event that cannot leave the kernel out. */
-void hmrt_verdict_refuse_perf(struct hmrt_sampler_verdict *verdict, int result, bool samples_kernel);
-void hmrt_verdict_refuse_no_pmu(struct hmrt_sampler_verdict *verdict);

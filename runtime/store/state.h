@@ -13,9 +13,9 @@ struct hmrt_store {
     struct hmrt_shard shards[HMRT_STORE_MOST_SHARDS];
     _Alignas(HMRT_LINE_BYTES) atomic_uint_fast64_t last_cas;
 
-    /* The rest does not change while the store is open. */
-    _Alignas(
-        HMRT_LINE_BYTES) struct hmrt_store_config config; /* with the defaults filled in, less its strings */
+    /* The rest does not change while the store is open. `config` has its defaults, and none of its strings.
+     */
+    _Alignas(HMRT_LINE_BYTES) struct hmrt_store_config config;
     const struct hmrt_tiers_policy *policy;
     const struct hmrt_device *slow_device;
     uint64_t opened_ns;

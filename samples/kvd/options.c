@@ -43,7 +43,7 @@ static void print_help(void) {
     for (const struct kvd_flag *flag = kvd_flags; flag < kvd_flags + FLAG_COUNT; flag++) {
         char spelling[48];
         snprintf(spelling, sizeof(spelling), "%s %s", flag->name, flag->argument ?: "");
-        if (flag->code < DRAM)
+        if (flag->code < KVD_FIRST_LONG_CODE)
             printf("  -%c, --%-23s %s\n", flag->code, spelling, flag->help);
         else
             printf("      --%-23s %s\n", spelling, flag->help);
@@ -147,7 +147,7 @@ static void describe_flags(char *letters, struct option *names) {
     for (const struct kvd_flag *flag = kvd_flags; flag < kvd_flags + FLAG_COUNT; flag++) {
         *names++ =
             (struct option){flag->name, flag->argument ? required_argument : no_argument, NULL, flag->code};
-        if (flag->code >= DRAM)
+        if (flag->code >= KVD_FIRST_LONG_CODE)
             continue;
         *letters++ = (char)flag->code;
         if (flag->argument)

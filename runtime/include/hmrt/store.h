@@ -56,12 +56,11 @@ struct hmrt_store_tier_stats {
     uint64_t slab_bytes; /* given to classes so far */
     uint64_t objects;
     uint64_t hits; /* gets and sets that found their object here */
-    uint64_t
-        line_reads; /* of 64 bytes, with index and migration traffic; counted by the store, not the CPU */
-    uint64_t line_writes;
+    /* Lines of 64 bytes, with index and migration traffic; counted by the store, not the CPU. */
+    uint64_t line_reads, line_writes;
 };
 
-/* Later releases add fields at the end only. */
+/* Later releases add fields at the end only, and none to a tier's. */
 struct hmrt_store_stats {
     struct hmrt_store_tier_stats dram, slow;
     uint64_t object_bytes;

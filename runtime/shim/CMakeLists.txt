@@ -10,8 +10,10 @@ target_compile_options(hmrt_shim PRIVATE -fno-plt -fno-lto -U_FORTIFY_SOURCE -U_
 # Bound at load, because the lazy resolver needs more stack than a small thread or a signal handler may have.
 target_link_options(hmrt_shim PRIVATE -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map
                     -Wl,--exclude-libs,ALL,-z,defs,-z,now,-z,nodelete,-z,noseparate-code,--hash-style=gnu)
-set_target_properties(hmrt_shim PROPERTIES OUTPUT_NAME hmrt INSTALL_RPATH "" SKIP_BUILD_RPATH ON
-                                           LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+# It has no destructor and is never unloaded, so the compiler's start files would only add work to each process.
+target_link_options(hmrt_shim PRIVATE -nostartfiles -Wl,-T,${CMAKE_CURRENT_SOURCE_DIR}/start_up.ld)
+set_target_properties(hmrt_shim PROPERTIES OUTPUT_NAME hmrt INSTALL_RPATH "" SKIP_BUILD_RPATH ON LINK_DEPENDS
+                      "${CMAKE_CURRENT_SOURCE_DIR}/exports.map;${CMAKE_CURRENT_SOURCE_DIR}/start_up.ld")
 install(TARGETS hmrt_shim EXPORT hmrt DESTINATION lib)
 
 include(../pools/Pools.cmake)

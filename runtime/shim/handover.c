@@ -56,7 +56,7 @@ static long size_ring(long fd, const struct hmrt_tree *tree) {
     return result;
 }
 
-static long open_ring(const struct hmrt_tree *tree, struct hmrt_shared **shared) {
+static long open_ring(const struct hmrt_tree *tree) {
     if (tree->fatal_calls & HMRT_CALLS_RING)
         return -EPERM;
     const long fd = hmrt_sys(SYS_memfd_create, "hmrt", MFD_CLOEXEC | MFD_ALLOW_SEALING);
@@ -65,12 +65,7 @@ static long open_ring(const struct hmrt_tree *tree, struct hmrt_shared **shared)
     long result = size_ring(fd, tree);
     if (result == 0)
         result = hmrt_sys(SYS_fcntl, fd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL);
-    if (result == 0)
-        result = hmrt_sys(SYS_mmap, 0, sizeof **shared, PROT_READ | PROT_WRITE, MAP_SHARED, fd);
-    if (result < 0)
-        return close_with(fd, result);
-    *shared = hmrt_sys_address(result);
-    return fd;
+    return result < 0 ? close_with(fd, result) : fd;
 }
 
 static long open_userfaultfd(const struct hmrt_tree *tree) {
@@ -125,20 +120,28 @@ static long deliver(const struct hmrt_tree *tree, struct hmrt_hello *hello, long
     return close_with(socket, send_hello(socket, hello, fds));
 }
 
+/* Gives NULL, and leaves nothing at `place`, if there is no ring to map. */
+static struct hmrt_shared *map_ring(long fd, struct hmrt_shared *place) {
+    struct hmrt_shared *shared = NULL;
+    if (fd >= 0)
+        shared = hmrt_sys_address(hmrt_sys(SYS_mmap, place, sizeof *shared, PROT_READ | PROT_WRITE,
+                                           MAP_SHARED | (place ? MAP_FIXED : 0), fd));
+    if (place && !shared)
+        hmrt_sys(SYS_munmap, place, sizeof *place);
+    return shared;
+}
+
 int hmrt_hand_over(const struct hmrt_tree *tree, struct hmrt_hello *hello, struct hmrt_shared **shared) {
-    *shared = NULL;
     long fds[HMRT_HELLO_FD_COUNT];
-    fds[HMRT_HELLO_SHARED] = open_ring(tree, shared);
+    fds[HMRT_HELLO_SHARED] = open_ring(tree);
     fds[HMRT_HELLO_UFFD] = open_userfaultfd(tree);
     fds[HMRT_HELLO_PAGEMAP] = hmrt_sys(SYS_openat, AT_FDCWD, "/proc/self/pagemap", O_RDONLY | O_CLOEXEC);
     fds[HMRT_HELLO_MAPS] = hmrt_sys(SYS_openat, AT_FDCWD, "/proc/self/maps", O_RDONLY | O_CLOEXEC);
     const long result = deliver(tree, hello, fds);
+    if (result >= 0)
+        *shared = map_ring(fds[HMRT_HELLO_SHARED], *shared);
     for (size_t i = 0; i < HMRT_HELLO_FD_COUNT; i++)
         if (fds[i] >= 0)
             hmrt_sys(SYS_close, fds[i]);
-    if (*shared && (result < 0 || fds[HMRT_HELLO_SHARED] < 0)) {
-        hmrt_sys(SYS_munmap, *shared, sizeof **shared);
-        *shared = NULL;
-    }
     return result < 0 ? (int)result : 0;
 }

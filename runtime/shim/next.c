@@ -32,12 +32,28 @@ static void *pointer(uintptr_t address) {
     return (void *)address; /* NOLINT(performance-no-int-to-ptr): ELF keeps addresses as numbers */
 }
 
+/* The loader relocates the entries that name a table, unless their section is read-only. */
+static const void *table_at(const struct link_map *map, uintptr_t value) {
+    return pointer(value < map->l_addr ? value + map->l_addr : value);
+}
+
+uintptr_t hmrt_dynamic_value(const struct link_map *map, int64_t tag) {
+    for (const Elf64_Dyn *entry = map->l_ld; entry && entry->d_tag != DT_NULL; entry++)
+        if (entry->d_tag == tag)
+            return entry->d_un.d_val;
+    return 0;
+}
+
+const void *hmrt_dynamic_table(const struct link_map *map, int64_t tag) {
+    const uintptr_t value = hmrt_dynamic_value(map, tag);
+    return value ? table_at(map, value) : NULL;
+}
+
+/* In one pass, since start-up looks up many names. */
 static struct tables tables_of(const struct link_map *map) {
     struct tables tables = {0};
     for (const Elf64_Dyn *entry = map->l_ld; entry && entry->d_tag != DT_NULL; entry++) {
-        /* The loader relocates these entries, unless their section is read-only. */
-        const uintptr_t value = entry->d_un.d_ptr;
-        const void *table = pointer(value < map->l_addr ? value + map->l_addr : value);
+        const void *table = table_at(map, entry->d_un.d_ptr);
         if (entry->d_tag == DT_SYMTAB)
             tables.symbols = table;
         else if (entry->d_tag == DT_STRTAB)

@@ -10,7 +10,7 @@
 #include "core/wire.h"
 #include "runtime/shim/sys.h"
 
-/* Exports a definition. Names that start with hmrt_ get the library's symbol version; hooks get none, which
+/* Exports a definition. The names in exports.map get a symbol version; hooks get none, which
  * is what lets them stand in for a symbol of any version. */
 #define HMRT_EXPORT __attribute__((visibility("default")))
 
@@ -64,6 +64,9 @@ void hmrt_shim_note(bool missed, const char *text);
  * parent's advice for pools if the tier is real: do not keep the pointer. */
 struct hmrt_control *hmrt_shim_control(void);
 
+/* A number that is another in a forked child; 0 where there is no control block. */
+uint64_t hmrt_shim_space_id(void);
+
 /* Prints "hmrt: MESSAGE" as one line on standard error. For start-up only. */
 void hmrt_shim_say(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
@@ -91,6 +94,3 @@ static inline void *hmrt_shim_next_cached(void *_Atomic *cache, const char *name
 /* mremap, with the result of hmrt_sys. It also grows or moves a mapping that the agent's userfaultfd or a
  * binding has split, which the kernel refuses. It sends no event. */
 long hmrt_shim_remap(void *address, size_t old_bytes, size_t new_bytes, int flags, void *target);
-
-/* Called at the end of start-up, if the library has key taps. */
-void hmrt_taps_start(void) __attribute__((weak, visibility("hidden")));

@@ -1,11 +1,8 @@
 /* Start-up. Whatever goes wrong here, the program runs on untouched. */
 #include <errno.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/auxv.h>
-#include <unistd.h>
 
 #include "core/device/device.h"
 #include "runtime/pools/pools.h"
@@ -17,22 +14,9 @@
 #include "runtime/shim/link.h"
 #include "runtime/shim/numa.h"
 #include "runtime/shim/shim.h"
+#include "runtime/taps/taps.h"
 
 struct hmrt_shim hmrt_shim;
-
-void hmrt_shim_say(const char *format, ...) {
-    char line[1024] = "hmrt: ";
-    size_t length = strlen(line);
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(line + length, sizeof line - length, format, arguments);
-    va_end(arguments);
-    for (; line[length]; length++)
-        if ((uint8_t)line[length] < ' ' || line[length] == '\x7f')
-            line[length] = '?';
-    line[length++] = '\n';
-    hmrt_sys(SYS_write, STDERR_FILENO, line, length);
-}
 
 /* What only the first process need find out. Not inlined, so that the others do not touch its stack. */
 static __attribute__((noinline)) int survey(struct hmrt_tree *tree, int filters, struct hmrt_error *error) {
@@ -80,8 +64,7 @@ static void activate(const struct hmrt_tree *tree) {
     hmrt_numa_start(tree->fatal_calls);
     hmrt_forks_start();
     hmrt_pools_start();
-    if (hmrt_taps_start)
-        hmrt_taps_start();
+    hmrt_taps_start();
 }
 
 static void start(char *const *arguments) {

@@ -19,10 +19,10 @@ static char *put_hex(char *text, const void *data, size_t bytes) {
 static bool get_hex(const char *text, void *data, size_t bytes) {
     uint8_t *out = data;
     for (size_t at = 0; at < 2 * bytes; at++) {
-        const char *digit = memchr(digits, text[at], sizeof digits - 1);
-        if (!digit)
+        const uint8_t digit = (uint8_t)(text[at] >= 'a' ? text[at] - 'a' + 10 : text[at] - '0');
+        if (digit > 15 || digits[digit] != text[at])
             return false;
-        out[at / 2] = (uint8_t)((at % 2 ? out[at / 2] << 4 : 0) | (digit - digits));
+        out[at / 2] = (uint8_t)((at % 2 ? out[at / 2] << 4 : 0) | digit);
     }
     return true;
 }

@@ -25,7 +25,7 @@ struct hmrt_tree {
 enum { HMRT_TREE_TEXT_BYTES = 2 * sizeof(struct hmrt_tree) + 2 };
 
 /* An abstract socket is out of reach from another network namespace, and a path from another root. */
-enum hmrt_socket_kind { HMRT_SOCKET_ABSTRACT, HMRT_SOCKET_PATH, HMRT_SOCKET_KINDS };
+enum hmrt_socket_kind { HMRT_SOCKET_ABSTRACT, HMRT_SOCKET_PATH };
 
 void hmrt_tree_format(const struct hmrt_tree *tree, char text[HMRT_TREE_TEXT_BYTES]);
 bool hmrt_tree_parse(const char *text, struct hmrt_tree *tree);

@@ -13,9 +13,10 @@ enum state { UNTAPPED, ACCEPTED, TALKING };
 struct slot {
     _Atomic uint32_t state;
     struct hmrt_lock lock;
-    struct hmrt_conversation *talk;     /* kept for the descriptor's next connection */
-    const struct hmrt_control *control; /* differs in a forked child */
-    long pid;                           /* differs in a child of vfork too; 0 if not known */
+    atomic_bool is_stuck;           /* the last wait for the lock was in vain */
+    struct hmrt_conversation *talk; /* kept for the descriptor's next connection */
+    uint64_t space_id;              /* differs in a forked child */
+    long pid;                       /* differs in a child of vfork too; 0 if not known */
 };
 
 _Static_assert(sizeof(struct hmrt_conversation) <= HMRT_PAGE_BYTES, "a connection costs one page");
@@ -75,9 +76,15 @@ static long own_pid(void) {
     return hmrt_shim_is_sandboxed() ? 0 : hmrt_sys(SYS_getpid);
 }
 
-/* The holder may be the code that this signal handler interrupted, or a thread that a fork left behind. */
+/* The holder may be the code that this signal handler interrupted, or one that will never come back: a thread
+ * that a fork left behind, or that jumped out of a handler. The number's later connections must not wait too.
+ */
 static bool lock_or_let_go(struct slot *slot) {
-    if (hmrt_lock_try(&slot->lock) || hmrt_lock_or_give_up(&slot->lock))
+    const bool is_held =
+        hmrt_lock_try(&slot->lock) ||
+        (!atomic_load_explicit(&slot->is_stuck, memory_order_relaxed) && hmrt_lock_or_give_up(&slot->lock));
+    atomic_store_explicit(&slot->is_stuck, !is_held, memory_order_relaxed);
+    if (is_held)
         return true;
     if (atomic_exchange(&slot->state, UNTAPPED) == TALKING)
         note_lost_connection();
@@ -86,10 +93,10 @@ static bool lock_or_let_go(struct slot *slot) {
 
 /* The requests that were pending at a fork are the parent's to record. */
 static void adopt_after_fork(struct slot *slot) {
-    const struct hmrt_control *control = hmrt_shim_control();
-    if (slot->control == control)
+    const uint64_t space_id = hmrt_shim_space_id();
+    if (slot->space_id == space_id)
         return;
-    slot->control = control;
+    slot->space_id = space_id;
     slot->pid = own_pid();
     if (slot->state == TALKING && hmrt_pending_oldest(&slot->talk->pending)) {
         hmrt_pending_close(&slot->talk->pending);

@@ -16,21 +16,8 @@
 static atomic_bool has_seen_store;
 
 static void *within(const struct link_map *map, uintptr_t offset) {
-    return (void *)(map->l_addr +
-                    offset); /* NOLINT(performance-no-int-to-ptr): ELF keeps addresses as numbers */
-}
-
-static uintptr_t dynamic_value(const struct link_map *map, int64_t tag) {
-    for (const Elf64_Dyn *entry = map->l_ld; entry && entry->d_tag != DT_NULL; entry++)
-        if (entry->d_tag == tag)
-            return entry->d_un.d_val;
-    return 0;
-}
-
-/* The loader may or may not have relocated the entry. */
-static const void *dynamic_table(const struct link_map *map, int64_t tag) {
-    const uintptr_t value = dynamic_value(map, tag);
-    return value ? within(map, value < map->l_addr ? value : value - map->l_addr) : NULL;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): ELF keeps addresses as numbers */
+    return (void *)(map->l_addr + offset);
 }
 
 static void *definition_in(const struct link_map *map, const char *name) {
@@ -103,11 +90,11 @@ static void tap_slot(const struct hmrt_image *image, void *_Atomic *slot,
 
 static void tap_relocations(const struct hmrt_image *image, int64_t table_tag, int64_t bytes_tag) {
     const struct link_map *map = image->map;
-    const Elf64_Rela *relocations = dynamic_table(map, table_tag);
-    const Elf64_Sym *symbols = dynamic_table(map, DT_SYMTAB);
-    const char *strings = dynamic_table(map, DT_STRTAB);
+    const Elf64_Rela *relocations = hmrt_dynamic_table(map, table_tag);
+    const Elf64_Sym *symbols = hmrt_dynamic_table(map, DT_SYMTAB);
+    const char *strings = hmrt_dynamic_table(map, DT_STRTAB);
     const size_t count =
-        relocations && symbols && strings ? dynamic_value(map, bytes_tag) / sizeof *relocations : 0;
+        relocations && symbols && strings ? hmrt_dynamic_value(map, bytes_tag) / sizeof *relocations : 0;
     for (size_t i = 0; i < count; i++) {
         const uint64_t type = ELF64_R_TYPE(relocations[i].r_info);
         const Elf64_Sym *symbol = &symbols[ELF64_R_SYM(relocations[i].r_info)];

@@ -20,8 +20,10 @@ for limit in --as=268435456 --data=134217728 --nofile=16 --stack=262144 --fsize=
   expect_tracked "limit$limit" hazards
 done
 for limit in --nofile=4 --nofile=6 --fsize=0; do
-  prlimit "$limit" env HMRT_OUT="limit$limit" LD_PRELOAD="$LIBHMRT" hazards step allocate_and_fork 2>&1 | cat
+  expect_status 0 prlimit "$limit" env HMRT_OUT="limit$limit" LD_PRELOAD="$LIBHMRT" hazards step allocate_and_fork
 done
+# This sampler has a process wait on its ring, and here there is none.
+expect_status 0 prlimit --fsize=1000000 env HMRT_OUT=ringless HMRT_SAMPLERS=ebpf LD_PRELOAD="$LIBHMRT" true
 
 admit_ordinary_user
 cp "$BUILD_DIR/tests/bin/hazards" .

@@ -5,9 +5,15 @@ source "$(dirname "$0")/../lib/hosts.sh"
 
 expect_equal "needed libraries" "ld-linux-x86-64.so.2 libc.so.6" \
   "$(readelf -d "$LIBHMRT" | sed -n 's/.*NEEDED.*\[\(.*\)\]/\1/p' | sort | xargs)"
-nm -D --defined-only "$LIBHMRT" | awk '$2 != "A" {print $3}' >exported
-expect_equal "functions of ours without a version" "" "$(grep '^hmrt_' exported | grep -v '^hmrt_runtime_.*@@HMRT_' || true)"
-expect_equal "unwinder symbols" "" "$(grep -i unw exported || true)"
+exports_of() { nm -D --defined-only "$1" | awk '$2 != "A" {print $3}' | LC_ALL=C sort; }
+exports_of "$(ldd "$LIBHMRT" | awk '$1 == "libc.so.6" {print $3}')" | sed 'p; s/@.*//' >hookable
+expect_equal "exports that are no hook on libc" \
+  "__asan_default_options __gmon_start__ hmrt_runtime_alloc@@HMRT_0.1 hmrt_runtime_pool@@HMRT_0.1" \
+  "$(exports_of "$LIBHMRT" | grep -vxFf hookable | xargs)"
+
+nm "$LIBHMRT" >symbols
+grep -o '\.bss\.[a-z_]\+[ )]' "$SOURCE_DIR/runtime/shim/start_up.ld" | sed 's/^\.bss\.//; s/.$//' >gathered
+while read -r name; do expect_text symbols " [bBdD] $name\$"; done <gathered
 
 # refuses SETTING PATTERN: one line for the whole tree, and no other effect.
 refuses() {
@@ -25,6 +31,13 @@ refuses HMRT_SLOW_NODES=999 HMRT_SLOW_NODES
 refuses HMRT_DEVICE=absent.ini 'HMRT_DEVICE.*absent.ini'
 refuses HMRT_PLAN=bad.plan bad.plan
 refuses HMRT_OUT=absent/trace absent/trace
+
+# The complaint raises no signal where it cannot be written.
+complain=(env --default-signal HMRT_DRAM=plenty LD_PRELOAD="$LIBHMRT" true)
+expect_status 0 prlimit --fsize=0 "${complain[@]}"
+mkfifo unread
+# shellcheck disable=SC2094 # the reading end is closed before the program starts
+"${complain[@]}" 7<>unread 2>unread 7<&- || fail "a pipe with no reader ended the program with $?"
 
 admit_ordinary_user
 mkdir links

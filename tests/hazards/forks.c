@@ -1,6 +1,7 @@
 /* Every way to make a process. */
 #include <pthread.h>
 #include <sched.h>
+#include <search.h>
 #include <signal.h>
 #include <spawn.h>
 #include <sys/mman.h>
@@ -138,7 +139,7 @@ HAZARD(forks, a_child_starts_after_the_environment_is_cleared) {
     in_child(churn_step);
 }
 
-static volatile sig_atomic_t handled;
+static volatile sig_atomic_t handled, is_child;
 
 static void map_in_handler(int number) {
     (void)number;
@@ -160,4 +161,30 @@ HAZARD(forks, a_signal_handler_maps_and_forks_inside_malloc) {
         free(opaque(malloc(MIB)));
     }
     signal(SIGALRM, SIG_IGN);
+}
+
+static void fork_and_return(int number) {
+    (void)number;
+    const int saved = errno;
+    const pid_t child = _Fork();
+    if (child == 0)
+        is_child = true;
+    else
+        expect_clean_exit(child);
+    handled++;
+    errno = saved;
+}
+
+/* A tapped search is little else than a write to the ring, so many of the signals interrupt one. */
+HAZARD(forks, the_child_of_a_signal_handler_returns_into_a_hook) {
+    const struct sigaction action = {.sa_handler = fork_and_return, .sa_flags = SA_RESTART};
+    CHECK(sigaction(SIGALRM, &action, NULL) == 0);
+    CHECK(hcreate(1));
+    for (int round = 0; round < 200; round++) {
+        CHECK(setitimer(ITIMER_REAL, &(struct itimerval){.it_value = {0, 50}}, NULL) == 0);
+        while (handled == round)
+            CHECK(!hsearch((ENTRY){.key = "absent"}, FIND));
+        if (is_child)
+            _exit(0);
+    }
 }

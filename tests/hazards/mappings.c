@@ -89,6 +89,16 @@ HAZARD(memory, mremap_still_refuses_two_mappings) {
     CHECK(is_filled(memory, 2 * MIB, 1) && is_filled(memory + 3 * MIB, SPAN - 3 * MIB, 1));
 }
 
+/* A real program would use MAP_FIXED, and so overwrite whatever of ours lay there. */
+HAZARD(memory, a_forked_child_finds_a_gap_still_free) {
+    char *gap = map_filled(SPAN, 1);
+    CHECK(madvise(gap, SPAN, MADV_DONTFORK) == 0);
+    const pid_t child = fork();
+    if (child == 0)
+        _exit(mmap(gap, SPAN, PROT_NONE, ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0) != gap);
+    expect_clean_exit(child);
+}
+
 HAZARD(memory, a_tracked_block_is_reallocated) {
     char *block = memset(opaque(malloc(SPAN)), 1, SPAN);
     wait_until_watched(block, SPAN);

@@ -1,7 +1,7 @@
 /* memcached's binary protocol. A packet is a header, extras, a key and a value. */
 #include "runtime/taps/protocols/conversation.h"
 
-enum { REPLY_MAGIC = 0x81, LONGEST_KEY_BYTES = 250, OPCODE_STAT = 0x10 };
+enum { REPLY_MAGIC = 0x81, OPCODE_STAT = 0x10 };
 enum { STATUS_DONE = 0, STATUS_NOT_FOUND = 1, STATUS_EXISTS = 2, STATUS_NOT_STORED = 5 };
 
 enum trait {
@@ -76,7 +76,8 @@ static uint32_t echo_of(const struct header *header, const struct hmrt_word *key
 static bool on_request(struct hmrt_conversation *talk, const struct header *header) {
     const struct hmrt_word *key = &talk->requests.word;
     const uint8_t traits = header->traits;
-    const bool has_key = traits & (GETS | SETS | DELETES) && key->bytes && key->bytes <= LONGEST_KEY_BYTES;
+    const bool has_key =
+        traits & (GETS | SETS | DELETES) && key->bytes && key->bytes <= HMRT_MEMCACHED_KEY_BYTES;
     const uint8_t operation = traits & GETS ? HMRT_OP_GET : traits & SETS ? HMRT_OP_SET : HMRT_OP_DELETE;
     talk->pending.is_trusted |= has_key && traits & QUIET;
     const uint32_t echo = echo_of(header, key);

@@ -4,7 +4,12 @@
 
 #include "runtime/taps/protocols/pending.h"
 
-enum { HMRT_BINARY_HEADER_BYTES = 24, HMRT_BINARY_REQUEST_MAGIC = 0x80, HMRT_LINE_END_BYTES = 2 };
+enum {
+    HMRT_BINARY_HEADER_BYTES = 24,
+    HMRT_BINARY_REQUEST_MAGIC = 0x80,
+    HMRT_LINE_END_BYTES = 2,
+    HMRT_MEMCACHED_KEY_BYTES = 250, /* the longest that it takes */
+};
 
 struct hmrt_text_line {
     uint32_t words;

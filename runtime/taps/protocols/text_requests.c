@@ -1,8 +1,6 @@
 /* The commands of memcached's text and meta protocols. */
 #include "runtime/taps/protocols/text.h"
 
-enum { LONGEST_KEY_BYTES = 250 };
-
 enum trait { PLAIN, TAKES_NOREPLY, STREAMS /* its reply has no end */ };
 
 static const struct command {
@@ -15,7 +13,7 @@ static const struct command {
     uint8_t trait;
 } commands[] = {
 #define KEYED(name, operation, reply, key_word, size_word, least_words, is_partial)                          \
-    { name, HMRT_OP_##operation, HMRT_TEXT_##reply, key_word, size_word, least_words, is_partial, false }
+    { name, HMRT_OP_##operation, HMRT_TEXT_##reply, key_word, size_word, least_words, is_partial, PLAIN }
 #define OTHER(name, trait)                                                                                   \
     { name, HMRT_OP_NONE, HMRT_TEXT_OTHER, 0, 0, 1, false, trait }
     OTHER("", PLAIN), /* whatever is not listed */
@@ -102,7 +100,7 @@ static bool on_word(struct hmrt_conversation *talk) {
 /* The server reads no value after a line that fails these tests. */
 static bool is_well_formed(const struct hmrt_conversation *talk, const struct command *command) {
     const struct hmrt_text_line *line = &talk->requests.line;
-    if (line->words < command->least_words || talk->key.bytes > LONGEST_KEY_BYTES || line->size < 0)
+    if (line->words < command->least_words || talk->key.bytes > HMRT_MEMCACHED_KEY_BYTES || line->size < 0)
         return false;
     return !command->size_word || is_meta(command) || line->words <= command->least_words + 1U;
 }

@@ -1,5 +1,6 @@
-/* An executable that defines only malloc, calloc, realloc and free. */
+/* An executable that defines only malloc, calloc, realloc and free, and a clock. */
 #include <malloc.h>
+#include <time.h>
 
 #include "tests/hazards/hazard.h"
 
@@ -49,4 +50,15 @@ HAZARD(four, the_rest_of_the_family_follows_the_executables) {
         CHECK(aligned && (uintptr_t)aligned % 256 == 0 && malloc_usable_size(aligned) >= 300);
         free(aligned);
     }
+}
+
+/* Such a clock, as libfaketime's, may allocate and need not tell the truth. */
+int clock_gettime(clockid_t clock, struct timespec *now) {
+    (void)clock, (void)now;
+    CHECK(false);
+    return -1;
+}
+
+HAZARD(four, the_executables_clock_is_not_asked) {
+    in_child(churn_step);
 }

@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "analyzer/profile/labels.h"
+#include "analyzer/profile/load.h"
 #include "analyzer/requests/describe.h"
 #include "core/array.h"
 #include "core/units.h"

@@ -33,7 +33,7 @@ static struct hmrt_table *start_table(const struct hmrt_budget_plans *plans, con
     struct hmrt_table *table = hmrt_document_table(document, key, title, columns, HMRT_COUNT(columns));
     for (uint32_t i = 0; i < plans->model->device_count; i++) {
         const char *name = plans->model->devices[i]->name;
-        hmrt_table_column(table, hmrt_document_format(document, "bytes.%s", name), name, HMRT_UNIT_BYTES);
+        hmrt_table_column(table, hmrt_document_format(document, "bytes:%s", name), name, HMRT_UNIT_BYTES);
     }
     return table;
 }

@@ -118,8 +118,8 @@ int hmrt_budget_study_run(const struct hmrt_budget_study *study, struct hmrt_doc
     struct hmrt_demand demand = {0};
     struct hmrt_budget_plans plans = {.demand = &demand, .model = &model};
     int result = choose_replication(study->replication, &plans.chosen, error);
-    if (!result)
-        result = choose_devices(study->device, &given, &preset, &model, error);
+    if (!result && choose_devices(study->device, &given, &preset, &model, error))
+        result = -EDOM;
     if (!result)
         result = hmrt_demand_load(&demand, study, document, error);
     if (!result) {

@@ -140,8 +140,8 @@ int hmrt_cluster_study_run(const struct hmrt_cluster_study *study, struct hmrt_d
         .seed = study->seed,
     };
     int result = check_limits(study, error);
-    if (!result)
-        result = choose_devices(study, &hardware, config.devices, error);
+    if (!result && choose_devices(study, &hardware, config.devices, error))
+        result = -EDOM;
     if (!result)
         result = hmrt_workload_open_loaded(&workload, study->source, &study->workload, error);
     if (!result)

@@ -3,8 +3,9 @@
  * Every text is copied, and may hold any bytes. Running out of memory is remembered and reported by
  * hmrt_document_write; every function accepts the NULL that an earlier one gave, so callers check nothing.
  *
- * A `key` is a place in the JSON, with dots for nesting ("references.reads"); NULL keeps the item out of
- * the JSON. A `label` or `title` is what people see; NULL keeps a fact, column or table for the JSON alone.
+ * A `key` is a place in the JSON, with dots for nesting ("references.reads"); after a colon, the rest is one
+ * name, dots and all ("bytes:ddr4.2"). NULL keeps the item out of the JSON. A `label` or `title` is what
+ * people see; NULL keeps a fact, column or table for the JSON alone.
  */
 #pragma once
 

@@ -88,7 +88,8 @@ static void print_table(FILE *stream, const char *title, const struct hmrt_table
     }
     fputs("</tbody></table></div>\n", stream);
     if (rows < all_rows)
-        fprintf(stream, "<p>%zu more rows are in the output of --json.</p>\n", all_rows - rows);
+        fprintf(stream, "<p>%s more rows are in the output of --json.</p>\n",
+                hmrt_format_quantity((double)(all_rows - rows), HMRT_UNIT_NONE).text);
     fputs("</div>", stream);
 }
 

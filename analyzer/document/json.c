@@ -91,8 +91,12 @@ static json_object *container(struct builder *builder, json_object *parent, cons
 
 /* Follows a dotted key to the object that holds its last part, and leaves that part in `key`. */
 static json_object *descend(struct builder *builder, json_object *object, const char **key) {
-    for (const char *dot; (dot = strchr(*key, '.')); *key = dot + 1)
-        object = container(builder, object, *key, (size_t)(dot - *key), json_type_object);
+    for (bool is_last = false; !is_last && strpbrk(*key, ".:");) {
+        const size_t length = strcspn(*key, ".:");
+        object = container(builder, object, *key, length, json_type_object);
+        is_last = (*key)[length] == ':';
+        *key += length + 1;
+    }
     return object;
 }
 

@@ -139,7 +139,8 @@ static void print_table(struct writer *writer, const char *title, const struct h
     for (size_t line = 0; line <= rows; line++)
         print_line(writer, table, layout, line);
     if (rows < all_rows)
-        fprintf(writer->stream, "%*s... and %zu more, in --json%s\n", MARGIN, "", all_rows - rows,
+        fprintf(writer->stream, "%*s... and %s more, in --json%s\n", MARGIN, "",
+                hmrt_format_quantity((double)(all_rows - rows), HMRT_UNIT_NONE).text,
                 all_rows <= HMRT_HTML_ROWS ? " and --html" : "");
     free(layout);
 }

@@ -87,8 +87,8 @@ int hmrt_flash_study_run(const struct hmrt_flash_study *study, struct hmrt_docum
     if (!config.design.erase_bytes)
         config.design.erase_bytes = config.design.block_bytes / USUAL_ERASES;
     int result = check_design(&config.design, error);
-    if (!result)
-        result = choose_devices(study->device, &devices, &config, error);
+    if (!result && choose_devices(study->device, &devices, &config, error))
+        result = -EDOM;
     if (!result)
         result = hmrt_workload_open_loaded(&workload, study->source, &study->workload, error);
     if (!result)

@@ -5,6 +5,7 @@
 
 #include "analyzer/plan/choice.h"
 #include "analyzer/profile/labels.h"
+#include "analyzer/profile/load.h"
 #include "core/array.h"
 #include "core/plan.h"
 

@@ -4,7 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "analyzer/input/trace.h"
 #include "core/array.h"
 #include "core/trace/schema.h"
 
@@ -117,21 +116,6 @@ int hmrt_profile_add(struct hmrt_profile *profile, const struct hmrt_fact *fact,
     if (!store(profile, &own) || profile->names.out_of_memory)
         return hmrt_fail(error, ENOMEM, "out of memory");
     return 0;
-}
-
-int hmrt_profile_load(struct hmrt_profile *profile, const char *path, struct hmrt_error *error) {
-    struct hmrt_input *input = NULL;
-    int result = hmrt_input_open(path, &input, error);
-    if (result)
-        return result;
-    struct hmrt_input_trace trace;
-    struct hmrt_trace_item item;
-    result = hmrt_input_trace_open(&trace, input, HMRT_TRACE_FACTS, error);
-    while (!result && (result = hmrt_input_trace_next(&trace, &item, error)) > 0)
-        result = item.fact.type == HMRT_FACT_KEY ? 0 : hmrt_profile_add(profile, &item.fact, error);
-    hmrt_input_trace_close(&trace);
-    hmrt_input_close(input);
-    return result;
 }
 
 void hmrt_profile_clear(struct hmrt_profile *profile) {

@@ -48,9 +48,6 @@ struct hmrt_profile {
 };
 
 int hmrt_profile_add(struct hmrt_profile *profile, const struct hmrt_fact *fact, struct hmrt_error *error);
-/* Reads the facts of the trace at `path`, which may be compressed or "-", but for the texts of its keys.
- * Clear the profile in any case. */
-int hmrt_profile_load(struct hmrt_profile *profile, const char *path, struct hmrt_error *error);
 void hmrt_profile_clear(struct hmrt_profile *profile);
 
 static inline bool hmrt_profile_is_sampled(const struct hmrt_profile *profile) {

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "analyzer/profile/load.h"
 #include "core/array.h"
 
 /* A program has few objects and sites, so the default for pages would hold them all. */

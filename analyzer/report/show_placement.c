@@ -17,7 +17,7 @@ static void show_tiers(const struct hmrt_view *view) {
     const struct hmrt_status_fact *status = &view->totals->status;
     static const struct hmrt_column columns[] = {
         {NULL, "Tier", HMRT_UNIT_NONE},
-        {"bytes", "Memory", HMRT_UNIT_BYTES},
+        {"bytes", "Memory (last seen)", HMRT_UNIT_BYTES},
         {"byte_share", "Share", HMRT_UNIT_SHARE},
         {"write_share", "Writes (estimated)", HMRT_UNIT_SHARE},
         {"read_share", "Reads (estimated)", HMRT_UNIT_SHARE},

@@ -72,7 +72,7 @@ static void show_site_table(const struct hmrt_view *view) {
         {"allocated_bytes", NULL, HMRT_UNIT_BYTES},
         {"dram_bytes", NULL, HMRT_UNIT_BYTES},
         {"slow_bytes", NULL, HMRT_UNIT_BYTES},
-        {"tier", placed ? "Tier" : NULL, HMRT_UNIT_NONE},
+        {"tier", placed ? "Mostly in" : NULL, HMRT_UNIT_NONE},
         {"pinned", NULL, HMRT_UNIT_NONE},
         {NULL, "Allocated by", HMRT_UNIT_NONE},
     };
@@ -145,6 +145,10 @@ static void show_code(const struct hmrt_view *view) {
                    hmrt_string(code->function), hmrt_string(code->place), hmrt_string(code->site));
     }
     hmrt_table_limit(table, TEXT_ROWS / 2);
+    if (totals->code.count && totals->sampled)
+        hmrt_document_note(view->document,
+                           "These are shares of the samples that name an instruction. Page faults "
+                           "are among them, so code that touches a page first counts for more.");
 }
 
 void hmrt_show_sites(const struct hmrt_view *view) {

@@ -6,7 +6,7 @@
 /* It must stay where it is while open. */
 struct hmrt_follower {
     const char *path;
-    int descriptor;
+    int descriptor; /* -1 for a pipe or a compressed file, which opening has read to its end */
     struct hmrt_trace_reader *reader; /* NULL until the file has its header */
     struct hmrt_live *live;
 };

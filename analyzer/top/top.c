@@ -4,6 +4,7 @@
 #include <curses.h>
 #include <errno.h>
 #include <locale.h>
+#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 #include <wchar.h>
@@ -18,6 +19,14 @@ enum {
     OTHER_LINES = 11, /* all but the rows of the lists, and the heading of the keys */
     KEY_HEADING_LINES = 3,
 };
+
+static volatile sig_atomic_t is_interrupted;
+
+/* Left to itself, ncurses would end with the status of a failure. */
+static void on_interrupt(int number) {
+    (void)number;
+    is_interrupted = true;
+}
 
 /* Cuts the line at the edge of the screen. What the locale cannot show becomes a question mark. */
 static void draw_line(int row, const char *line, attr_t look) {
@@ -69,13 +78,15 @@ static int follow(struct hmrt_follower *follower, struct hmrt_error *error) {
             return result;
         timeout(more ? 0 : REFRESH_MS);
         const int key = getch();
-        if (key == 'q' || key == 'Q' || !isatty(STDIN_FILENO)) /* the last: the terminal hung up */
+        const bool has_hung_up = !isatty(STDIN_FILENO);
+        if (key == 'q' || key == 'Q' || is_interrupted || has_hung_up)
             return 0;
     }
 }
 
 static int run_on_terminal(struct hmrt_follower *follower, struct hmrt_error *error) {
     setlocale(LC_CTYPE, "");
+    sigaction(SIGINT, &(struct sigaction){.sa_handler = on_interrupt}, NULL);
     SCREEN *screen = newterm(NULL, stdout, stdin);
     if (!screen)
         return hmrt_fail(error, ENOTTY, "the terminal's type is not known: set TERM, or use --once");

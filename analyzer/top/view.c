@@ -76,7 +76,7 @@ static void show_sites(struct hmrt_live *live, size_t rows, struct hmrt_document
     static const struct hmrt_column columns[] = {
         {NULL, "Writes", HMRT_UNIT_SHARE},
         {NULL, "Live", HMRT_UNIT_BYTES},
-        {NULL, "Tier", HMRT_UNIT_NONE},
+        {NULL, "Mostly in", HMRT_UNIT_NONE},
         {NULL, "Allocated by", HMRT_UNIT_NONE},
     };
     struct hmrt_profile *profile = &live->profile;
@@ -109,9 +109,11 @@ static void show_keys(const struct hmrt_live *live, size_t rows, struct hmrt_doc
 
 static void print_state(const struct hmrt_live *live, FILE *stream) {
     const struct hmrt_profile *profile = &live->profile;
-    const uint64_t seconds = profile->end_ns / HMRT_NS_PER_S, processes = profile->held.processes;
-    fprintf(stream, "%s, %" PRIu64 ":%02" PRIu64 ", %" PRIu64 " process%s: ", state_of(live), seconds / 60,
-            seconds % 60, processes, processes == 1 ? "" : "es");
+    const uint64_t seconds = profile->end_ns / HMRT_NS_PER_S, processes = profile->status.processes;
+    fprintf(stream, "%s, %" PRIu64 ":%02" PRIu64, state_of(live), seconds / 60, seconds % 60);
+    if (live->is_running && processes)
+        fprintf(stream, ", %" PRIu64 " process%s", processes, processes == 1 ? "" : "es");
+    fputs(": ", stream);
     hmrt_print_escaped(stream, profile->has_run ? profile->run.command : "", HMRT_ESCAPE_TERMINAL);
     fputs("\n\n", stream);
 }

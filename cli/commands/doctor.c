@@ -57,7 +57,6 @@ static void add_samplers(struct hmrt_document *document, const struct hmrt_check
     hmrt_document_finding(document, "Samplers that work here: %s.", working ? working : "none");
 }
 
-/* Facts and not a table, whose cells may be cut short: a command must be whole. */
 static void add_fixes(struct hmrt_document *document, const struct hmrt_checkup *checkup) {
     hmrt_document_section(document, 0, "How to get the rest");
     if (!checkup->moving.usable)

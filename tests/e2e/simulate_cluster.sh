@@ -53,5 +53,6 @@ hmrt simulate cluster $load --dram 1% --storage hdd --row-hits 1% --rate 100000 
 expect_text saturated.txt 'cannot keep'
 
 expect_status 2 hmrt simulate cluster $load --storage tape
+expect_status 2 hmrt simulate cluster $load --device absent
 expect_status 2 hmrt simulate cluster $load --servers 0
 expect_status 2 hmrt simulate cluster $load --warm-up 100%

@@ -35,5 +35,5 @@ hmrt simulate flash $load --dram 2M,4M --flash 8M,16M --json >sweep.json
 expect_json sweep.json '[.results[].flash_bytes / 1048576] == [8, 8, 16, 16, 0, 0]'
 expect_status 2 hmrt simulate flash $load --block 5000
 expect_status 2 hmrt simulate flash $load --erase-block 1
-expect_status 1 hmrt simulate flash $load --device hmcached
+expect_status 2 hmrt simulate flash $load --device hmcached
 expect_text stderr 'role = storage'

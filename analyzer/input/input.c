@@ -15,6 +15,7 @@ enum {
     MEMORY_CHUNK_BYTES = 1 << 12, /* from memory, small reads cost nothing */
     JUDGED_BYTES = 1 << 16,
     LONGEST_CHARACTER = 4,
+    TAR_MAGIC_AT = 257,
 };
 
 static int fail_memory(const char *name, struct hmrt_error *error) {
@@ -188,13 +189,25 @@ static bool looks_binary(const uint8_t *data, size_t bytes) {
     return controls * 20 > bytes;
 }
 
+/* A tar archive of text is mostly text, and would be read with its headers for records. */
+static int refuse_archive(const struct hmrt_input *input, const uint8_t *data, size_t bytes,
+                          struct hmrt_error *error) {
+    if (bytes > TAR_MAGIC_AT + 5 && !data[TAR_MAGIC_AT - 1] && !memcmp(data + TAR_MAGIC_AT, "ustar", 5))
+        return hmrt_input_fail(input, error, EBADMSG, "this is a tar archive; take the trace out of it");
+    if (bytes >= 4 && !memcmp(data, "PK\3\4", 4))
+        return hmrt_input_fail(
+            input, error, EBADMSG,
+            "this is a zip archive or a workbook; take the trace out of it, or save it as CSV");
+    return 0;
+}
+
 int hmrt_input_start_text(struct hmrt_input *input, struct hmrt_error *error) {
     if (input->is_text)
         return 0;
     const uint8_t *data;
     size_t bytes;
     int result = hmrt_input_peek(input, JUDGED_BYTES, &data, &bytes, error);
-    if (result)
+    if (result || (result = refuse_archive(input, data, bytes, error)))
         return result;
     input->encoding = hmrt_encoding_detect(data, bytes);
     hmrt_input_consume(input, input->encoding.mark_bytes);

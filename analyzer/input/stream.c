@@ -104,7 +104,11 @@ static la_ssize_t feed_archive(struct archive *archive, void *context, const voi
     return bytes;
 }
 
+/* Only libarchive's words tell a sound file with too large a window, as from `zstd --long=31`. */
 static int fail_to_unpack(const char *cause, struct hmrt_error *error) {
+    if (cause && strstr(cause, "memory"))
+        return hmrt_fail(error, ENOMEM, "unpacking it takes too much memory (%s); unpack it into a pipe",
+                         cause);
     return hmrt_fail(error, EBADMSG, "the compressed data is cut short or damaged (%s)",
                      cause ? cause : "it ends too soon");
 }

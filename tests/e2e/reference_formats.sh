@@ -2,7 +2,7 @@
 # One trace in every format, packing and encoding reads the same; a doubtful one is refused with its cause.
 # shellcheck source=../lib/common.sh
 source "$(dirname "$0")/../lib/common.sh"
-need jq gzip zstd xz bzip2 iconv
+need jq gzip zstd xz bzip2 iconv tar
 fixtures=$SOURCE_DIR/tests/fixtures/references
 expected='0x40a000,read 0x7ffc1b08,read 0x7ffc1b08,write 0x40b010,read 0x40a040,read 0x40a040,write 0x7ffc1b00,read'
 
@@ -51,6 +51,13 @@ iconv -t UTF-16BE long.csv | hmrt export - | cmp - long.csv
 (gzip <long.csv | head -c -8 && printf 'checksum') >damaged
 expect_status 1 hmrt export damaged
 expect_text stderr 'damaged'
+echo 'a000 R' | zstd --long=31 >wide.zst
+expect_status 1 hmrt export wide.zst
+expect_text stderr 'wide.zst: unpacking it takes too much memory'
+tar -czf bundle.tgz -C "$fixtures" lackey.txt
+expect_status 1 hmrt export bundle.tgz
+expect_text stderr 'a tar archive'
+refused 'a zip archive or a workbook' 'PK\03\04'
 
 refused 'bad:1: .*--format address-decimal or --format address-hex' '4096 R\n8192 W\n'
 expect_equal "decimal" "0x1000,read 0x2000,write" "$(references bad --format address-decimal)"

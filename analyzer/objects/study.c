@@ -148,8 +148,8 @@ int hmrt_object_study_run(const struct hmrt_object_study *study, struct hmrt_doc
     struct hmrt_devices devices;
     struct hmrt_workload workload = {0};
     int result = choose_policies(&choices, study, error);
-    if (!result)
-        result = hmrt_devices_load_tiers(study->device, &devices, error);
+    if (!result && hmrt_devices_load_tiers(study->device, &devices, error))
+        result = -EDOM;
     if (!result)
         result = hmrt_workload_open(&workload, study->source, &study->workload, error);
     if (!result)

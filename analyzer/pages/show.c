@@ -120,12 +120,13 @@ void hmrt_show_estimators(struct hmrt_document *document, const struct hmrt_find
         {NULL, "Inverts at ranks", HMRT_UNIT_NONE},     {"inversion.first_rank", NULL, HMRT_UNIT_NONE},
         {"inversion.last_rank", NULL, HMRT_UNIT_NONE},
     };
+    const char *top = hmrt_document_quantity(document, findings->top, HMRT_UNIT_NONE);
     hmrt_document_fact(document, hmrt_document_format(document, "%stop", key_prefix), NULL, HMRT_UNIT_NONE,
                        hmrt_integer(findings->top));
     struct hmrt_table *table = hmrt_document_table(
         document, hmrt_document_format(document, "%sestimators.*", key_prefix),
-        hmrt_document_format(document, "Writes whose %s ranked in the top %" PRIu32 " of %" PRIu64, noun,
-                             findings->top, findings->ids),
+        hmrt_document_format(document, "Writes whose %s ranked in the top %s of %s", noun, top,
+                             hmrt_document_quantity(document, (double)findings->ids, HMRT_UNIT_NONE)),
         columns, HMRT_COUNT(columns));
     for (enum hmrt_estimator_kind kind = 0; kind < HMRT_ESTIMATOR_COUNT; kind++)
         if (is_shown(findings, kind))
@@ -134,9 +135,8 @@ void hmrt_show_estimators(struct hmrt_document *document, const struct hmrt_find
     if (!findings->writes)
         return;
     if (findings->top >= findings->ids)
-        hmrt_document_note(document,
-                           "The top %" PRIu32 " holds every %s; a smaller --top compares the orders.",
-                           findings->top, noun);
+        hmrt_document_note(document, "The top %s holds every %s; a smaller --top compares the orders.", top,
+                           noun);
     show_curves(document, findings, key_prefix, noun);
 }
 

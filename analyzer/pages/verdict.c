@@ -4,6 +4,8 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "analyzer/document/format.h"
+
 static const double SMALLEST_LEAD = 0.01; /* of all writes */
 static const double STANDARD_ERRORS = 3;  /* that a difference must exceed */
 static const double SMALLEST_INVERSION = 1.5;
@@ -47,11 +49,12 @@ static void put_in_words(const struct hmrt_findings *findings, enum hmrt_questio
     } else {
         const double percent = 100 / (double)findings->writes;
         snprintf(verdict->sentence, sizeof verdict->sentence,
-                 "%s: %s (%s caught %.1f%% and %s %.1f%% of %" PRIu64 " %s).", asked, answer,
+                 "%s: %s (%s caught %.1f%% and %s %.1f%% of %s %s).", asked, answer,
                  hmrt_estimator_name(verdict->leader),
                  (double)findings->estimators[verdict->leader].caught * percent,
                  hmrt_estimator_name(verdict->rival),
-                 (double)findings->estimators[verdict->rival].caught * percent, findings->writes, writes);
+                 (double)findings->estimators[verdict->rival].caught * percent,
+                 hmrt_format_quantity((double)findings->writes, HMRT_UNIT_NONE).text, writes);
     }
 }
 

@@ -36,6 +36,7 @@ expect_text curve.html 'Miss-ratio curves'
 
 expect_status 2 hmrt simulate objects $load --policy arc
 expect_text stderr "unknown policy 'arc'.*lru.*hmcached"
+expect_status 2 hmrt simulate objects $load --device nothing
 expect_status 2 hmrt simulate objects synthetic:gets=0.95
 expect_text stderr 'gets=95%'
 echo key,size >header.csv

@@ -80,6 +80,9 @@ static void each_verdict_follows_from_the_trace(void **state) {
     assert_int_equal(findings.estimators[HMRT_TOTAL_RECENCY].caught, 0);
     assert_int_equal(findings.estimators[HMRT_WRITE_RECENCY].unranked, 100);
     assert_string_equal(findings.verdicts[HMRT_QUESTION_RECENCY_HISTORY].answer, "write history");
+    assert_string_equal(findings.verdicts[HMRT_QUESTION_RECENCY_HISTORY].sentence,
+                        "Write or total history, for recency: write history (write-recency caught 90.0% and "
+                        "total-recency 0.0% of 1,000 writes).");
     assert_string_equal(findings.verdicts[HMRT_QUESTION_RECENCY_OR_FREQUENCY].answer, "recency");
     study(hot_among_strangers, 1000, true, false, &findings);
     assert_string_equal(findings.verdicts[HMRT_QUESTION_RECENCY_HISTORY].answer, "too close to call");

@@ -247,7 +247,7 @@ static void settle_part(struct simulation *sim, enum hmrt_part part) {
 static int set_up(struct simulation *sim) {
     const struct hmrt_cluster_config *config = sim->config;
     const uint32_t units[HMRT_PART_COUNT] = {config->dram_dimms, config->slow_dimms, 1, config->cores, 1, 1};
-    for (int part = 0; part < HMRT_PART_COUNT; part++) {
+    for (enum hmrt_part part = 0; part < HMRT_PART_COUNT; part++) {
         sim->units[part] = units[part];
         sim->first_unit[part + 1] = sim->first_unit[part] + units[part];
     }
@@ -279,7 +279,7 @@ static int run(struct simulation *sim, struct hmrt_error *error) {
         return hmrt_fail(error, ENOMEM, "out of memory for the cluster");
     sim->tally->seconds = (sim->now_ns - sim->start_ns) / HMRT_NS_PER_S;
     sim->tally->counts = hmrt_press_collect(sim->press);
-    for (int part = 0; part < HMRT_PART_COUNT; part++)
+    for (enum hmrt_part part = 0; part < HMRT_PART_COUNT; part++)
         settle_part(sim, part);
     return 0;
 }

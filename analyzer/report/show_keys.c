@@ -72,8 +72,8 @@ static void show_granularity(const struct hmrt_view *view) {
                        "and values packed tight, without the store's own headers.",
                        hmrt_say_count(view, keys->located_keys));
     hmrt_document_finding(view->document,
-                          "With DRAM for %u%% of the values' pages, placing whole pages could serve %s of "
-                          "the requests from it, and placing single objects %s (modelled).",
+                          "With DRAM for %u%% of the values' pages, placing pages could serve %s of "
+                          "the requests from it, and placing objects %s (modelled).",
                           hmrt_study_percents[HEADLINE_SHARE],
                           hmrt_say_share(view, keys->by_page[HEADLINE_SHARE], keys->located_requests),
                           hmrt_say_share(view, keys->by_object[HEADLINE_SHARE], keys->located_requests));

@@ -60,14 +60,13 @@ static void begin_anonymous(struct hmrt_caller caller, void *address, size_t byt
     if (bytes < HMRT_LARGE_BYTES)
         return;
     const struct hmrt_origin origin = hmrt_pools_mapping_origin(caller, bytes);
-    const bool is_planned = origin.planned_tier != HMRT_TIER_UNKNOWN;
     if (may_bind && origin.planned_tier == HMRT_TIER_SLOW)
         hmrt_shim_prefer_tier(address, bytes, HMRT_TIER_SLOW);
     const struct hmrt_block_event event = {.address = (uintptr_t)address,
                                            .bytes = hmrt_whole_pages(bytes),
                                            .weight_bytes = hmrt_whole_pages(bytes),
                                            .context = origin.context,
-                                           .pinned_tier = is_planned ? origin.planned_tier + 1 : 0};
+                                           .pinned_tier = hmrt_tier_to_wire(origin.planned_tier)};
     tell(HMRT_EVENT_MAP, &event, sizeof event);
 }
 

@@ -33,7 +33,7 @@ static void add_shard(const struct hmrt_store *store, const struct hmrt_shard *s
     sum->memory_ns += hmrt_tiers_memory_ns(counts, &store->devices);
 }
 
-void hmrt_store_stats(struct hmrt_store *store, struct hmrt_store_stats *stats, size_t stats_bytes) {
+void hmrt_store_get_stats(struct hmrt_store *store, struct hmrt_store_stats *stats, size_t stats_bytes) {
     struct hmrt_store_stats sum = {
         .policy = store->policy->name, .slow_nodes = store->slow_nodes, .shards = store->config.shards};
     for (struct hmrt_shard *shard = store->shards; shard < store->shards + store->config.shards; shard++) {

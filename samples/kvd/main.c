@@ -12,7 +12,7 @@ enum { EXIT_FINE, EXIT_FAILED, EXIT_USAGE };
 
 static void announce(struct hmrt_store *store) {
     struct hmrt_store_stats stats;
-    hmrt_store_stats(store, &stats, sizeof(stats));
+    hmrt_store_get_stats(store, &stats, sizeof(stats));
     warnx("policy %s, %" PRIu64 " KiB of DRAM, %" PRIu64 " KiB of slow memory (%s%s)", stats.policy,
           stats.dram.limit_bytes >> 10, stats.slow.limit_bytes >> 10,
           *stats.slow_nodes ? "on node " : "modelled", stats.slow_nodes);

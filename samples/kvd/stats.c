@@ -79,7 +79,7 @@ static void write_store(struct kvd_service *service, const struct kvd_stats_writ
     const uint64_t evictions_at_reset = atomic_load(&service->evictions_at_reset);
     const uint64_t expirations_at_reset = atomic_load(&service->expirations_at_reset);
     struct hmrt_store_stats stats;
-    hmrt_store_stats(service->store, &stats, sizeof(stats));
+    hmrt_store_get_stats(service->store, &stats, sizeof(stats));
     write_number(writer, "bytes", stats.object_bytes);
     write_number(writer, "curr_items", stats.dram.objects + stats.slow.objects);
     write_number(writer, "evictions", stats.evictions - evictions_at_reset);
@@ -131,7 +131,7 @@ void kvd_stats_reset(struct kvd_service *service) {
             atomic_store_explicit(&service->counters[thread].of[counter], 0, memory_order_relaxed);
     }
     struct hmrt_store_stats stats;
-    hmrt_store_stats(service->store, &stats, sizeof(stats));
+    hmrt_store_get_stats(service->store, &stats, sizeof(stats));
     atomic_store(&service->evictions_at_reset, stats.evictions);
     atomic_store(&service->expirations_at_reset, stats.expirations);
 }

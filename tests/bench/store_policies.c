@@ -99,13 +99,13 @@ static struct outcome serve(struct run *run, enum sizes sizes, uint64_t requests
     const struct hmrt_zipf zipf = hmrt_zipf_make(run->keys, 0.99);
     struct hmrt_store_stats before;
     struct hmrt_store_stats after;
-    hmrt_store_stats(run->store, &before, sizeof(before));
+    hmrt_store_get_stats(run->store, &before, sizeof(before));
     const uint64_t start_ns = hmrt_now_ns();
     for (uint64_t done = 0; done < requests; done++) {
         const uint64_t rank = hmrt_zipf_draw(&zipf, &run->random);
         request(run, sizes, rank, hmrt_random_unit(&run->random) < run->gets);
     }
-    hmrt_store_stats(run->store, &after, sizeof(after));
+    hmrt_store_get_stats(run->store, &after, sizeof(after));
     const double count = (double)requests;
     return (struct outcome){
         .slow_reads = (double)(after.slow.line_reads - before.slow.line_reads) / count,

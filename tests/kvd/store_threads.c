@@ -34,7 +34,7 @@ static void request(uint64_t *random, uint64_t size_limit) {
     struct hmrt_store_stats stats;
     const uint64_t kind = hmrt_random_below(random, 100);
     if (kind == 0) {
-        hmrt_store_stats(store, &stats, sizeof(stats));
+        hmrt_store_get_stats(store, &stats, sizeof(stats));
     } else if (kind == 1) {
         hmrt_store_flush(store, UINT32_MAX);
     } else if (kind == 2) {
@@ -76,7 +76,7 @@ int main(void) {
         pthread_join(threads[at], NULL);
 
     struct hmrt_store_stats stats;
-    hmrt_store_stats(store, &stats, sizeof(stats));
+    hmrt_store_get_stats(store, &stats, sizeof(stats));
     hmrt_store_get(store, "total", 5, NULL, 0, &total);
     require(total.flags == THREADS * REQUESTS / REQUESTS_PER_INCREMENT, "no increment is lost");
     require(stats.promotions && stats.demotions && stats.slab_moves, "objects and slabs moved meanwhile");

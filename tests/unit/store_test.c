@@ -30,7 +30,7 @@ static struct hmrt_store *open_store(struct hmrt_store_config config) {
 
 static struct hmrt_store_stats stats_of(struct hmrt_store *store) {
     struct hmrt_store_stats stats;
-    hmrt_store_stats(store, &stats, sizeof(stats));
+    hmrt_store_get_stats(store, &stats, sizeof(stats));
     return stats;
 }
 
@@ -227,7 +227,7 @@ static void structures_of_other_releases_are_understood(void **state) {
     config.later = 0;
     assert_int_equal(hmrt_store_open(&config.known, &store, NULL, 0), 0);
     struct hmrt_store_stats stats = {.shards = 99};
-    hmrt_store_stats(store, &stats, offsetof(struct hmrt_store_stats, shards));
+    hmrt_store_get_stats(store, &stats, offsetof(struct hmrt_store_stats, shards));
     assert_int_equal(stats.dram.limit_bytes, 16 << 20);
     assert_int_equal(stats.slow.limit_bytes, 48 << 20);
     assert_int_equal(stats.shards, 99);

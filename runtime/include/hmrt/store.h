@@ -110,7 +110,7 @@ void hmrt_store_flush(struct hmrt_store *store, uint32_t at_s);
 uint32_t hmrt_store_now(const struct hmrt_store *store);
 
 /* `stats_bytes` is sizeof(*stats). */
-void hmrt_store_stats(struct hmrt_store *store, struct hmrt_store_stats *stats, size_t stats_bytes);
+void hmrt_store_get_stats(struct hmrt_store *store, struct hmrt_store_stats *stats, size_t stats_bytes);
 
 /* Makes the calling thread, and those that it starts later, allocate from the DRAM nodes, which keeps the
  * index there. If a slow node has CPUs, it also keeps them off those. Does nothing on a modelled tier. */

@@ -33,7 +33,8 @@ struct hmrt_process *hmrt_process_create(struct hmrt_arrival *arrival, uint32_t 
     }
     const struct hmrt_hello *hello = &arrival->hello;
     *process = (struct hmrt_process){
-        .target = {id, arrival->pid, arrival->fds[HMRT_HELLO_UFFD], arrival->fds[HMRT_HELLO_PAGEMAP]},
+        .target = {id, arrival->pid, .uffd = arrival->fds[HMRT_HELLO_UFFD],
+                   .pagemap = arrival->fds[HMRT_HELLO_PAGEMAP]},
         .fact = {id, (uint64_t)arrival->pid, .name = process->name, .start_ns = books->now_ns,
                  .pooled = (hello->flags & HMRT_HELLO_POOLED) != 0},
         .wire_id = hello->id,
@@ -41,7 +42,7 @@ struct hmrt_process *hmrt_process_create(struct hmrt_arrival *arrival, uint32_t 
         .maps = arrival->fds[HMRT_HELLO_MAPS],
         .pidfd = arrival->pidfd,
         .uffd_errno = hello->uffd_errno,
-        .heap = {books, id},
+        .heap = {.books = books, .process = id},
     };
     snprintf(process->name, sizeof process->name, "%.*s", (int)sizeof hello->name, hello->name);
     void *shared = mmap(NULL, sizeof(struct hmrt_shared), PROT_READ | PROT_WRITE, MAP_SHARED,

@@ -71,6 +71,10 @@ static void start_watching(struct hmrt_agent *agent, struct hmrt_process *proces
         return;
     if (process->ring.shared)
         atomic_store(&process->ring.shared->control.watched, 1);
+    else
+        hmrt_note(
+            agent, process, true,
+            "its allocations cannot be seen: a limit or a filter kept it from sharing memory with the agent");
     hmrt_sampling_attach(agent, process);
 }
 

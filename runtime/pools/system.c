@@ -8,6 +8,9 @@
 
 #include "runtime/shim/sys.h"
 
+#define TABLES_DISTANCE_BYTES (256 * HMRT_GIB)
+#define TABLES_BYTES (16 * HMRT_GIB)
+
 enum { SPINS_BEFORE_SLEEP = 64, PATIENCE_MS = 100 };
 
 static char *map_near(void *hint, size_t bytes) {
@@ -15,8 +18,15 @@ static char *map_near(void *hint, size_t bytes) {
         hmrt_sys(SYS_mmap, hint, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
 }
 
+/* Left to the kernel, a table could land in a gap that the program is filling with MAP_FIXED. So tables go
+ * well below the libraries, but within the range that sanitizers allow a program. */
 void *hmrt_system_map(size_t bytes) {
-    return map_near(NULL, bytes);
+    static _Atomic size_t mapped_bytes;
+    const uintptr_t library = (uintptr_t)&mapped_bytes / HMRT_GIB * HMRT_GIB;
+    const size_t offset =
+        atomic_fetch_add(&mapped_bytes, hmrt_round_up(bytes, HMRT_PAGE_BYTES)) % TABLES_BYTES;
+    return map_near(
+        library > TABLES_DISTANCE_BYTES ? (void *)(library - TABLES_DISTANCE_BYTES + offset) : NULL, bytes);
 }
 
 void *hmrt_system_map_aligned(void *hint, size_t bytes, size_t alignment) {

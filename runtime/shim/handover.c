@@ -133,13 +133,22 @@ static struct hmrt_shared *map_ring(long fd, struct hmrt_shared *place) {
 
 int hmrt_hand_over(const struct hmrt_tree *tree, struct hmrt_hello *hello, struct hmrt_shared **shared) {
     long fds[HMRT_HELLO_FD_COUNT];
-    fds[HMRT_HELLO_SHARED] = open_ring(tree);
-    fds[HMRT_HELLO_UFFD] = open_userfaultfd(tree);
+    long *const ring = &fds[HMRT_HELLO_SHARED];
+    *ring = open_ring(tree);
+    /* A first ring may not fit in RLIMIT_AS, which the agent must hear. One that replaces another does fit.
+     */
+    struct hmrt_shared *const first = *shared ? NULL : map_ring(*ring, NULL);
+    if (*ring >= 0 && !*shared && !first)
+        *ring = close_with(*ring, -ENOMEM);
+    /* With no ring, the program could not ask for a range back. */
+    fds[HMRT_HELLO_UFFD] = *ring < 0 ? *ring : open_userfaultfd(tree);
     fds[HMRT_HELLO_PAGEMAP] = hmrt_sys(SYS_openat, AT_FDCWD, "/proc/self/pagemap", O_RDONLY | O_CLOEXEC);
     fds[HMRT_HELLO_MAPS] = hmrt_sys(SYS_openat, AT_FDCWD, "/proc/self/maps", O_RDONLY | O_CLOEXEC);
     const long result = deliver(tree, hello, fds);
-    if (result >= 0)
-        *shared = map_ring(fds[HMRT_HELLO_SHARED], *shared);
+    if (first && (result < 0 || *ring < 0))
+        hmrt_sys(SYS_munmap, first, sizeof *first);
+    else if (result >= 0)
+        *shared = *shared ? map_ring(*ring, *shared) : first;
     for (size_t i = 0; i < HMRT_HELLO_FD_COUNT; i++)
         if (fds[i] >= 0)
             hmrt_sys(SYS_close, fds[i]);

@@ -25,6 +25,10 @@ done
 # This sampler has a process wait on its ring, and here there is none.
 expect_status 0 prlimit --fsize=1000000 env HMRT_OUT=ringless HMRT_SAMPLERS=ebpf LD_PRELOAD="$LIBHMRT" true
 
+prlimit --fsize=1000000 env HMRT_OUT=unshared LD_PRELOAD="$LIBHMRT" sleep 2
+hmrt report unshared >unshared.txt
+expect_text unshared.txt 'its allocations cannot be seen'
+
 admit_ordinary_user
 cp "$BUILD_DIR/tests/bin/hazards" .
 locked=(prlimit --memlock=8388608 "${ordinary[@]}" env HMRT_OUT=locked)

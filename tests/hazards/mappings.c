@@ -90,6 +90,17 @@ HAZARD(memory, mremap_still_refuses_two_mappings) {
 }
 
 /* A real program would use MAP_FIXED, and so overwrite whatever of ours lay there. */
+HAZARD(memory, a_gap_stays_free_while_it_is_filled_in_pieces) {
+    enum { PIECE = 1 << 20, PAGES_IN_OTHER_GAPS = 4096 };
+    for (int i = 0; i < PAGES_IN_OTHER_GAPS; i++)
+        CHECK(mmap(NULL, PAGE, PROT_NONE, ANONYMOUS, -1, 0) != MAP_FAILED);
+    /* A shared mapping is none of the library's business, so its first work comes with the pieces. */
+    char *gap = mmap(NULL, 2 * PIECE, PROT_NONE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    CHECK(gap != MAP_FAILED && munmap(gap, 2 * PIECE) == 0);
+    for (char *piece = gap; piece < gap + 2 * PIECE; piece += PIECE)
+        CHECK(mmap(piece, PIECE, READ_WRITE, ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0) == piece);
+}
+
 HAZARD(memory, a_forked_child_finds_a_gap_still_free) {
     char *gap = map_filled(SPAN, 1);
     CHECK(madvise(gap, SPAN, MADV_DONTFORK) == 0);

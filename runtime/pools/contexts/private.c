@@ -68,20 +68,13 @@ static bool load_segments(struct hmrt_private_library *library) {
     return data && library->map.l_ld && load_data(library, data);
 }
 
-static size_t dynamic_value(const struct hmrt_private_library *library, int64_t tag) {
-    const Elf64_Dyn *entry = library->map.l_ld;
-    while (entry->d_tag != DT_NULL && entry->d_tag != tag)
-        entry++;
-    return entry->d_tag == tag ? entry->d_un.d_val : 0;
-}
-
 static bool relocate(const struct hmrt_private_library *library, int64_t table_tag, int64_t size_tag,
                      void *(*import)(const char *name)) {
     char *base = library->base;
-    const Elf64_Sym *symbols = (const Elf64_Sym *)(base + dynamic_value(library, DT_SYMTAB));
-    const char *strings = base + dynamic_value(library, DT_STRTAB);
-    const Elf64_Rela *entry = (const Elf64_Rela *)(base + dynamic_value(library, table_tag));
-    for (size_t count = dynamic_value(library, size_tag) / sizeof *entry; count--; entry++) {
+    const Elf64_Sym *symbols = (const Elf64_Sym *)(base + hmrt_dynamic_value(&library->map, DT_SYMTAB));
+    const char *strings = base + hmrt_dynamic_value(&library->map, DT_STRTAB);
+    const Elf64_Rela *entry = (const Elf64_Rela *)(base + hmrt_dynamic_value(&library->map, table_tag));
+    for (size_t count = hmrt_dynamic_value(&library->map, size_tag) / sizeof *entry; count--; entry++) {
         const Elf64_Sym *symbol = &symbols[ELF64_R_SYM(entry->r_info)];
         const uint64_t type = ELF64_R_TYPE(entry->r_info);
         char **place = (char **)(base + entry->r_offset);
@@ -98,7 +91,7 @@ static bool relocate(const struct hmrt_private_library *library, int64_t table_t
 }
 
 bool hmrt_private_link(struct hmrt_private_library *library, void *(*import)(const char *name)) {
-    return library->base && load_segments(library) && !dynamic_value(library, DT_RELR) &&
+    return library->base && load_segments(library) && !hmrt_dynamic_value(&library->map, DT_RELR) &&
            relocate(library, DT_RELA, DT_RELASZ, import) && relocate(library, DT_JMPREL, DT_PLTRELSZ, import);
 }
 

@@ -14,7 +14,10 @@ started_pids=()
 exec 3>&- 4>&- 5>&- 6>&-
 
 clean_up() {
-  ((${#started_pids[@]} == 0)) || kill -KILL "${started_pids[@]}" 2>/dev/null || true
+  if ((${#started_pids[@]})); then
+    # Reaped here, or bash would print "Killed" for each.
+    { kill -KILL "${started_pids[@]}" || true; wait "${started_pids[@]}" || true; } 2>/dev/null
+  fi
   rm -rf "$SCRATCH"
 }
 trap clean_up EXIT

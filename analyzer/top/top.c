@@ -62,6 +62,7 @@ static int draw(struct hmrt_live *live, struct hmrt_error *error) {
     }
     mvchgat(0, 0, -1, A_REVERSE, 0, NULL);
     draw_line(LINES - 1, "q quits", A_DIM);
+    redrawwin(stdscr); /* the program that is watched may print to this terminal too */
     refresh();
     free(text);
     return result;

@@ -28,7 +28,7 @@ static const struct hmrt_option options[] = {
 
 static void tell_omissions(const struct hmrt_exported *exported) {
     if (exported->skipped.lines)
-        hmrt_message("lines skipped: %" PRIu64 ", from line %" PRIu64, exported->skipped.lines,
+        hmrt_message("lines skipped: %" PRIu64 "; the first is line %" PRIu64, exported->skipped.lines,
                      exported->skipped.first_line);
     if (!exported->is_complete)
         hmrt_message(

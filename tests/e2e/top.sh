@@ -28,6 +28,11 @@ expect_text screen 'Moves +10 pages/s up'
 expect_text screen 'Overhead +sampling 1.0%'
 expect_text screen '70.0% +1 MiB +dram +inlined_alloc < new_counters'
 
+printf '\n\n\nstray output\n' >"$(terminal display-message -p '#{pane_tty}')"
+is_mended() { shows '^running' && ! grep -q stray screen; }
+sleep 0.2 # for tmux to take it in
+wait_until 30 is_mended
+
 terminal resize-window -x 12 -y 4
 wait_until 30 shows '^running, 0:0$'
 terminal resize-window -x 100 -y 24

@@ -26,6 +26,9 @@ expect_equal "the made-up manual" $'made/README.md: docs/a.md#its\nmade/README.m
 expect_equal "broken links" "" "$(broken_links "$SOURCE_DIR")"
 cmake --install "$BUILD_DIR" --prefix "$SCRATCH/prefix" >/dev/null
 expect_equal "broken links once installed" "" "$(broken_links prefix/share/doc/hmrt)"
+while read -r path; do
+  [[ -e prefix/${path#/usr/} ]] || fail "the manual names $path, which is not installed"
+done < <(grep -ohP '/usr/share/doc/hmrt/[\w./-]*\w' "$SOURCE_DIR"/docs/*.md)
 
 cd "$SOURCE_DIR"
 for page in docs/*.md; do expect_text README.md "\($page\)"; done

@@ -159,7 +159,7 @@ static uint64_t newly_lost(const _Atomic uint64_t *counter, uint64_t *seen) {
 
 void hmrt_events_read(struct hmrt_agent *agent, struct hmrt_process *process, uint64_t until) {
     struct hmrt_ring_reader *ring = &process->ring;
-    if (!ring->shared)
+    if (!hmrt_process_has_sent(process))
         return;
     const uint64_t damaged = ring->damaged;
     struct hmrt_event event;

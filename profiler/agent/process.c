@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -39,17 +40,39 @@ struct hmrt_process *hmrt_process_create(struct hmrt_arrival *arrival, uint32_t 
                  .pooled = (hello->flags & HMRT_HELLO_POOLED) != 0},
         .wire_id = hello->id,
         .parent_wire_id = hello->parent_id,
+        .ring_file = arrival->fds[HMRT_HELLO_SHARED],
         .maps = arrival->fds[HMRT_HELLO_MAPS],
         .pidfd = arrival->pidfd,
         .uffd_errno = hello->uffd_errno,
         .heap = {.books = books, .process = id},
     };
     snprintf(process->name, sizeof process->name, "%.*s", (int)sizeof hello->name, hello->name);
-    void *shared = mmap(NULL, sizeof(struct hmrt_shared), PROT_READ | PROT_WRITE, MAP_SHARED,
-                        arrival->fds[HMRT_HELLO_SHARED], 0);
-    process->ring.shared = shared == MAP_FAILED ? NULL : shared;
-    close_if_open(&arrival->fds[HMRT_HELLO_SHARED]);
     return process;
+}
+
+void hmrt_process_map_ring(struct hmrt_process *process) {
+    if (process->ring_file < 0)
+        return;
+    void *shared =
+        mmap(NULL, sizeof(struct hmrt_shared), PROT_READ | PROT_WRITE, MAP_SHARED, process->ring_file, 0);
+    process->ring.shared = shared == MAP_FAILED ? NULL : shared;
+    close_if_open(&process->ring_file);
+}
+
+static uint64_t peek(const struct hmrt_process *process, size_t offset) {
+    uint64_t word;
+    return pread(process->ring_file, &word, sizeof word, (off_t)offset) == sizeof word ? word : 0;
+}
+
+bool hmrt_process_has_sent(struct hmrt_process *process) {
+    if (process->ring_file >= 0 && peek(process, offsetof(struct hmrt_shared, head)))
+        hmrt_process_map_ring(process);
+    return process->ring.shared;
+}
+
+uint64_t hmrt_process_last_spawn_ns(const struct hmrt_process *process) {
+    return process->ring.shared ? atomic_load(&process->ring.shared->control.last_spawn_ns)
+                                : peek(process, offsetof(struct hmrt_shared, control.last_spawn_ns));
 }
 
 static void open_if_missing(int *fd, pid_t pid, const char *file) {
@@ -93,6 +116,7 @@ void hmrt_process_close_memory(struct hmrt_process *process) {
     if (process->ring.shared)
         munmap(process->ring.shared, sizeof *process->ring.shared);
     process->ring.shared = NULL;
+    close_if_open(&process->ring_file);
     close_if_open(&process->maps);
     close_if_open(&process->target.uffd);
     close_if_open(&process->target.pagemap);

@@ -31,6 +31,7 @@ struct hmrt_process {
     uint64_t wire_id, parent_wire_id;
     uint64_t last_spawn_ns;
     int maps, pidfd;
+    int ring_file; /* until the ring is mapped */
     int32_t uffd_errno;
     struct hmrt_ring_reader ring;        /* `shared` may be NULL */
     uint64_t lost_events, lost_requests; /* as last counted */
@@ -53,6 +54,12 @@ struct hmrt_process {
 /* Takes over the arrival's descriptors, also on failure (NULL). */
 struct hmrt_process *hmrt_process_create(struct hmrt_arrival *arrival, uint32_t id, struct hmrt_books *books);
 void hmrt_arrival_close(struct hmrt_arrival *arrival);
+
+/* Most short processes send nothing, so a ring is mapped only once it is needed. */
+void hmrt_process_map_ring(struct hmrt_process *process);
+/* Whether the ring is mapped, which it is from the first event on. */
+bool hmrt_process_has_sent(struct hmrt_process *process);
+uint64_t hmrt_process_last_spawn_ns(const struct hmrt_process *process);
 
 /* Opens by pid what a process that has changed its user could not open for itself. */
 void hmrt_process_open_missing(struct hmrt_process *process);

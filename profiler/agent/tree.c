@@ -59,6 +59,7 @@ static void set_stage(const struct hmrt_agent *agent, struct hmrt_process *proce
 }
 
 static void start_watching(struct hmrt_agent *agent, struct hmrt_process *process) {
+    hmrt_process_map_ring(process);
     hmrt_process_open_missing(process);
     set_stage(agent, process, HMRT_STAGE_WATCHED);
     process->settled_ns = agent->now_ns;
@@ -83,8 +84,7 @@ void hmrt_tree_vanish(struct hmrt_agent *agent, struct hmrt_process *process) {
         return;
     process->ring.writers_gone = true;
     hmrt_events_read(agent, process, UINT64_MAX);
-    if (process->ring.shared)
-        process->last_spawn_ns = atomic_load(&process->ring.shared->control.last_spawn_ns);
+    process->last_spawn_ns = hmrt_process_last_spawn_ns(process);
     if (process->stage == HMRT_STAGE_WATCHED) {
         hmrt_prober_drop_process(agent, process);
         hmrt_sampling_detach(agent, process);

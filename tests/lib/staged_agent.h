@@ -45,6 +45,7 @@ static inline struct stage *stage_open(void) {
     struct hmrt_process *process = stage->process = hmrt_process_create(&arrival, 1, &agent->books);
     if (!process || hmrt_regions_read(&process->regions, process->maps, &process->heap))
         abort();
+    hmrt_process_map_ring(process);
     stage_pass(stage, 1);
     return stage;
 }

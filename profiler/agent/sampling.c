@@ -12,8 +12,9 @@
 #define SLOW_TO_START (BIT(HMRT_SOURCE_EBPF) | BIT(HMRT_SOURCE_PAPI))
 #define SLOW_START_NS (5 * HMRT_NS_PER_S)
 
-/* Of the budget. A sampler's trial runs with warm caches and so measures too little: part is held back. */
-static const double SPENT = 0.7, EBPF_PART = 0.1;
+/* Of the budget. A sampler's trial runs with warm caches, and a large program pays up to twice what it shows.
+ */
+static const double SPENT = 0.6, EBPF_PART = 0.1;
 static const double DEAR_IN_FAULTS = 16;
 /* Until the watcher's estimates give a scale. */
 static const double REFERENCES_PER_SAMPLE = 1000;

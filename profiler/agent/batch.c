@@ -23,12 +23,11 @@ static void charge(struct hmrt_agent *agent, struct hmrt_batch *batch, double ns
 
 /* While the agent changes the program's page tables, it interrupts the program and holds up its faults. The
  * program then takes about as long again to refill its TLB. A call that outlasts a fault on every page was
- * itself interrupted. What this costs under software emulation says nothing of any real machine. */
+ * itself interrupted. Under software emulation the time says nothing, and one fault stands for it. */
 static void charge_change(struct hmrt_agent *agent, struct hmrt_batch *batch, uint64_t began_ns) {
-    const uint64_t most_ns = HMRT_SPAN_PAGES * agent->sampling.watcher->fault_ns;
-    const uint64_t cost_ns = 2 * (hmrt_now_ns() - began_ns);
-    if (!agent->is_under_emulation)
-        charge(agent, batch, (double)HMRT_MIN(cost_ns, most_ns));
+    const uint64_t fault_ns = agent->sampling.watcher->fault_ns;
+    const uint64_t cost_ns = agent->is_under_emulation ? fault_ns : 2 * (hmrt_now_ns() - began_ns);
+    charge(agent, batch, (double)HMRT_MIN(cost_ns, HMRT_SPAN_PAGES * fault_ns));
 }
 
 bool hmrt_batch_add(struct hmrt_agent *agent, struct hmrt_batch *batch, struct hmrt_span *span,

@@ -8,6 +8,8 @@
 
 #define RETRY_NS (30 * HMRT_NS_PER_S)
 #define FULL_NS (5 * HMRT_NS_PER_S)
+/* What lies idle while a program starts up is often its working set, and would only have to come back. */
+#define START_UP_NS (10 * HMRT_NS_PER_S)
 /* A page changes its node unseen when it is copied on write, or dropped and touched again. */
 #define RELOCATE_NS (30 * HMRT_NS_PER_S)
 
@@ -21,7 +23,7 @@ void hmrt_mover_start(struct hmrt_agent *agent) {
 }
 
 void hmrt_mover_earn(struct hmrt_agent *agent, uint64_t elapsed_ns) {
-    const bool is_over = -agent->mover.room > agent->placer.frames / 16;
+    const bool is_over = -agent->mover.room > agent->placer.frames / 16 && agent->books.now_ns > START_UP_NS;
     hmrt_allowance_earn(&agent->mover.work,
                         hmrt_work_ns(agent, is_over ? WORK_SHARE_OVER_BUDGET : WORK_SHARE, elapsed_ns));
 }

@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* A move must pay for its copies within this time, and beat the noise of the estimates by this factor. */
-static const double HORIZON_S = 60, MARGIN = 3.5;
+static const double HORIZON_S = 60, MARGIN = 4.5;
 
 enum { LEAST_ADVICE_PAGES = 16 };
 

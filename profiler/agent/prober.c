@@ -11,7 +11,7 @@
 enum { BATCH_SPANS = 64, MOST_TURNS = 4096 /* looked at for one batch */, WITNESS_SPANS = 24 };
 
 static const double SHORTEST_WINDOW_S = 0.002, LONGEST_WINDOW_S = 1;
-static const double WRITES_PER_WINDOW = 0.7; /* of a page at the edge of DRAM */
+static const double WRITES_PER_WINDOW = 0.5; /* of a page at the edge of DRAM */
 static const double WORK_SHARE = 0.014;      /* of a core */
 static const double SAVINGS_S = 5;           /* of unspent budget that may be kept */
 static const double IDLE_SHARE = 0.05;       /* an idle program earns as if it used this much of a core */

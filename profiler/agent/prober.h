@@ -1,9 +1,9 @@
 /* Decides which spans the watcher looks at, when and for how long, within its share of HMRT_OVERHEAD.
  *
- * Spans take turns, and those whose pages are plainly hot or cold skip some. A probe lasts about as long as a
- * page at the edge of DRAM goes between writes: longer would pay for faults on pages that are cold anyway.
- * Where no other sampler gives enough unsteered writes, a few hash-chosen witness spans are probed at fixed
- * times instead. */
+ * Spans take turns, and those whose pages are plainly hot or cold skip some. A probe lasts about half as long
+ * as a page at the edge of DRAM goes between writes: longer would pay for faults on pages that are cold
+ * anyway. Where no other sampler gives enough unsteered writes, a few hash-chosen witness spans are probed at
+ * fixed times instead. */
 #pragma once
 
 #include "profiler/agent/batch.h"

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const float HALF_LIFE_S = 15;
+static const float HALF_LIFE_S = 8;
 static const float MOST_KEPT = 0.85F;
 /* In expected writes. By chance a write comes this early 1% of the time, and this late almost never. */
 static const float TOO_EARLY = 0.01F, TOO_LATE = 20;

@@ -1,5 +1,6 @@
 #!/bin/bash
 # On Debian 12's own kernel, which has no protect sampler, with two ordinary sockets of which the second stands for PCM.
+# The bounds allow for a loaded host; tests/bench/placement holds the targets.
 # shellcheck source=../lib/common.sh
 source "$(dirname "$0")/../lib/common.sh"
 need jq
@@ -15,6 +16,6 @@ GUEST
 GUEST_KERNEL=6.1 GUEST_SOCKETS=1 OUT=$PWD "$SOURCE_DIR/tests/two-node-guest" guest.sh | tee log
 expect_text log '^Cpus_allowed_list:\s0$'
 grep '^{' log >result.json
-expect_json result.json '.fast_pages <= 0.28 and .slow_writes < 0.30'
+expect_json result.json '.fast_pages <= 0.34 and .slow_writes < 0.30'
 hmrt report zipf.trace --json >zipf.json
 expect_json zipf.json '.tier == "numa" and .samplers."soft-dirty".samples > 1000'

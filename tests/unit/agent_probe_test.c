@@ -62,9 +62,9 @@ static void a_change_costs_at_most_a_fault_on_every_page(void **state) {
     assert_int_equal(cost_of_probe_ns(10, UINT64_MAX, false), (64 + 64) * 10);
 }
 
-static void only_faults_count_under_emulation(void **state) {
+static void a_change_costs_one_fault_under_emulation(void **state) {
     (void)state;
-    assert_int_equal(cost_of_probe_ns(10, 0x7, true), 3 * 10);
+    assert_int_equal(cost_of_probe_ns(10, 0x7, true), (1 + 3 + 1) * 10);
 }
 
 /* A probe of one second, in which `pages` were written within a millisecond. Gives the first page's rate. */
@@ -98,7 +98,7 @@ static void many_early_writes_replace_the_old_evidence(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(arming_and_disarming_cost_twice_their_time),
                                        cmocka_unit_test(a_change_costs_at_most_a_fault_on_every_page),
-                                       cmocka_unit_test(only_faults_count_under_emulation),
+                                       cmocka_unit_test(a_change_costs_one_fault_under_emulation),
                                        cmocka_unit_test(one_silent_probe_of_a_hot_span_is_set_aside),
                                        cmocka_unit_test(many_early_writes_replace_the_old_evidence)};
     return cmocka_run_group_tests(tests, NULL, NULL);

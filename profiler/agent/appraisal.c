@@ -11,6 +11,8 @@
 enum { TELLING_PAGES = 256 /* probed siblings that are enough to call a whole area cold */ };
 
 static const float MOST_SWEEPS_PER_S = 10, PAGE_LINES = (float)HMRT_PAGE_BYTES / HMRT_LINE_BYTES;
+/* A page that is caught while it is first filled must not make all its siblings look as hot. */
+static const float MOST_FILLS_PER_S = 10;
 static const float TALLY_HALF_LIFE_S = 30, COLD_PER_S = 0.2F;
 
 /* The pages of a span that lie in one area. */
@@ -76,7 +78,7 @@ static void estimate_page(struct appraisal *appraisal, struct hmrt_area *area, u
         area->sums.probed++;
         area->sums.events += evidence->events;
         area->sums.exposure_s += evidence->exposure_s;
-        area->sums.probed_per_s += per_s;
+        area->sums.probed_per_s += span->may_be_filling ? HMRT_MIN(per_s, MOST_FILLS_PER_S) : per_s;
         findings->probed_per_s += per_s;
         findings->streamed_writes += streamed;
         findings->streamed_per_s += streamed > 0 ? streamed / span->tally_s : 0;

@@ -101,6 +101,8 @@ static void end_probe(struct hmrt_agent *agent, struct hmrt_batch *batch, struct
         if (hmrt_probe_disarm(agent, span, probe))
             charge_change(agent, batch, before_ns);
         span->batch = 0;
+        if (span->was_silent || span->may_be_filling)
+            hmrt_prober_hurry(agent, span);
     }
     batch->budget->left_ns += probe->reserved_ns;
     probe->reserved_ns = 0;

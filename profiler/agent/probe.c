@@ -5,6 +5,8 @@
 #include "profiler/agent/agent.h"
 #include "profiler/pagemap.h"
 
+#define FILLING_NS HMRT_NS_PER_S
+
 enum {
     /* A claimed mapping no longer merges with new neighbours, and the kernel allows 65,530 by default. */
     MOST_MAPPINGS = 16384,
@@ -146,6 +148,7 @@ void hmrt_probe_conclude(struct hmrt_span *span, struct hmrt_probe *probe, float
         return;
     probe->is_concluded = true;
     span->was_silent = !span->was_silent && is_oddly_silent(span, probe, watched_s);
+    span->may_be_filling = probe->written && !span->probed_ns && probe->armed_ns < span->born_ns + FILLING_NS;
     if (span->was_silent) {
         span->interval_s = 0;
         return;

@@ -42,6 +42,7 @@ struct hmrt_span {
     bool is_witness;      /* in the subset that is probed at fixed times */
     bool is_urgent;       /* queued for a probe */
     bool is_swept;        /* its pages were last seen written all at once */
+    bool may_be_filling;  /* it was new at its only probe, so the writes may not go on */
     bool was_silent;      /* its last probe was set aside, and the next one stands */
     uint8_t written_last; /* pages, in the last probe */
     int16_t home_node;    /* the fast node that its pages came from, or -1 */

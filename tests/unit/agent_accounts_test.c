@@ -55,8 +55,26 @@ static void a_sweep_writes_every_line_up_to_ten_times_a_second(void **state) {
     assert_float_equal(writes_in_a_second(1000, true), 1000 + 10 * 63, 0.1);
 }
 
+static float rate_lent_to_siblings(bool may_be_filling) {
+    struct stage *stage = stage_open();
+    const struct hmrt_area *block = allocate_span(stage);
+    struct hmrt_span *span = stage_span(stage, STAGED_START, 5000);
+    span->may_be_filling = may_be_filling;
+    stage_visit(stage, span);
+    const float per_s = block->prior.mean_per_s;
+    stage_close(stage);
+    return per_s;
+}
+
+static void a_span_caught_filling_lends_only_a_low_rate(void **state) {
+    (void)state;
+    assert_float_equal(rate_lent_to_siblings(false), 5000, 1);
+    assert_float_equal(rate_lent_to_siblings(true), 10, 0.01);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_freed_block_gets_its_last_writes_and_no_later_ones),
+                                       cmocka_unit_test(a_span_caught_filling_lends_only_a_low_rate),
                                        cmocka_unit_test(unmapped_pages_are_written_no_more),
                                        cmocka_unit_test(a_sweep_writes_every_line_up_to_ten_times_a_second)};
     return cmocka_run_group_tests(tests, NULL, NULL);

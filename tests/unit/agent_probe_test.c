@@ -95,11 +95,27 @@ static void many_early_writes_replace_the_old_evidence(void **state) {
     stage_close(stage);
 }
 
+static bool looks_like_filling(uint64_t age_ns, uint64_t pages) {
+    struct hmrt_span span = {0};
+    struct hmrt_probe probe = {.armed = 1, .written = pages, .armed_ns = age_ns, .first_write_s = {0.001F}};
+    probe.checked_ns = age_ns + HMRT_NS_PER_S;
+    hmrt_probe_conclude(&span, &probe, 1);
+    return span.may_be_filling;
+}
+
+static void writes_to_new_memory_are_in_doubt(void **state) {
+    (void)state;
+    assert_true(looks_like_filling(HMRT_NS_PER_MS, 1));
+    assert_false(looks_like_filling(HMRT_NS_PER_MS, 0));
+    assert_false(looks_like_filling(2 * HMRT_NS_PER_S, 1));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(arming_and_disarming_cost_twice_their_time),
                                        cmocka_unit_test(a_change_costs_at_most_a_fault_on_every_page),
                                        cmocka_unit_test(a_change_costs_one_fault_under_emulation),
                                        cmocka_unit_test(one_silent_probe_of_a_hot_span_is_set_aside),
+                                       cmocka_unit_test(writes_to_new_memory_are_in_doubt),
                                        cmocka_unit_test(many_early_writes_replace_the_old_evidence)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,6 +3,7 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/lib)
 cmake_path(SET shared_dir NORMALIZE ${PROJECT_SOURCE_DIR}/../shared)
+add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-unknown-attributes>) # noipa, which keeps a site in its function
 
 function(hmrt_test name label)
   add_test(NAME ${name} COMMAND ${ARGN})

@@ -83,7 +83,7 @@ static void *import(const char *name) {
     const bool is_pure = starts_with(name, "mem") || starts_with(name, "str") || starts_with(name, "__mem") ||
                          !strcmp(name, "stpcpy") || !strcmp(name, "__errno_location") ||
                          !strcmp(name, "getpagesize") || !strcmp(name, "sysconf");
-    return is_pure ? hmrt_shim_find_next(name) : refuse;
+    return is_pure ? hmrt_shim_find_next(name) : (void *)refuse;
 }
 
 static bool is_near(uint64_t address, uint64_t base) {

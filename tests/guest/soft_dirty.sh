@@ -10,7 +10,8 @@ source "$SOURCE_DIR/tests/lib/placement.sh"
 kernel_settings never 1
 export HMRT_SLOW_NODES=1
 LD_PRELOAD=$BUILD_DIR/lib/libhmrt.so HMRT_OUT=$OUT/grep.trace grep Cpus_allowed_list /proc/self/status
-judge_hmrt zipf tierjudge zipf 64 20
+# At the default budget so short a run pays for only a round or two of this sampler.
+judge_hmrt zipf HMRT_OVERHEAD=8% tierjudge zipf 64 20
 await_agent
 GUEST
 GUEST_KERNEL=6.1 GUEST_SOCKETS=1 OUT=$PWD "$SOURCE_DIR/tests/two-node-guest" guest.sh | tee log
